@@ -1,0 +1,34 @@
+# gyre_part(NAME [PUBLIC libs...] [PRIVATE libs...]): the library gyre_NAME, from every source in this folder.
+function(gyre_part name)
+  cmake_parse_arguments(PART "" "" "PUBLIC;PRIVATE" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  add_library(gyre_${name} STATIC ${sources})
+  target_include_directories(gyre_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+  target_link_libraries(gyre_${name} PUBLIC ${PART_PUBLIC} PRIVATE ${PART_PRIVATE} fmt::fmt)
+endfunction()
+
+# gyre_tests(NAME libs...): the test program NAME_tests, from every source in this folder.
+function(gyre_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name}_tests ${sources})
+  target_link_libraries(${name}_tests PRIVATE ${ARGN} fmt::fmt GTest::gmock GTest::gtest_main)
+  target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(${name}_tests PRIVATE GYRE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                   GYRE_PROGRAM="${PROJECT_BINARY_DIR}/gyre")
+  # Test code is large and brief to run, so optimising it would cost more than it saves.
+  target_compile_options(${name}_tests PRIVATE -O0)
+  add_test(NAME ${name} COMMAND ${name}_tests)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
+endfunction()
+
+# gyre_embed(TARGET FILE): makes FILE's text available to TARGET as a string literal, by `#include "FILE.inc"`.
+function(gyre_embed target file)
+  get_filename_component(path "${file}" ABSOLUTE)
+  get_filename_component(name "${file}" NAME)
+  file(READ "${path}" text)
+  file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/${name}.new" "R\"embedded(${text})embedded\"\n")
+  configure_file("${CMAKE_CURRENT_BINARY_DIR}/${name}.new" "${CMAKE_CURRENT_BINARY_DIR}/embedded/${name}.inc" COPYONLY)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${path}")
+  target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/embedded")
+endfunction()

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+/// The outcome of a run, as plain data: what the summary, the JSON report and the HTML page are made from.
+namespace gyre::report {
+
+enum class Verdict { Holds, Violated, Unknown };
+
+/// A variable, channel or process whose value a statement changed.
+struct Change {
+  std::string name;
+  std::string value;
+};
+
+/// One statement of a counterexample.
+struct Move {
+  std::uint64_t step = 0;  ///< Counts from 1; the statements of one atomic step share a number.
+  int pid = 0;             ///< -1 for the claim.
+  std::string process;
+  std::string file;
+  int line = 0;
+  std::string text;
+  std::vector<Change> changes;
+  std::string output;   ///< What it printed.
+  std::string channel;  ///< The channel that it used, if any.
+  bool sends = false;
+  std::string message;
+  std::optional<std::uint64_t> sent_by;  ///< For a receive: the index of the move that sent the message.
+};
+
+struct Counterexample {
+  std::vector<Change> initial;
+  std::vector<Move> moves;
+  std::optional<std::uint64_t> cycle_start;  ///< The number of steps before the cycle.
+  std::vector<std::string> conclusion;       ///< Lines that say what is wrong at the end.
+};
+
+struct Violation {
+  std::string message;
+  std::string trail;
+  std::uint64_t steps = 0;
+};
+
+struct Property {
+  std::string name;
+  std::string kind;  ///< assertion, deadlock, runtime, invariant or liveness
+  Verdict verdict = Verdict::Unknown;
+  std::vector<Violation> violations;             ///< Shortest first.
+  std::optional<Counterexample> counterexample;  ///< Of the first violation.
+  std::vector<std::string> warnings;
+};
+
+struct Rank {
+  int rank = 0;
+  std::string host;
+  std::uint64_t states = 0;
+  std::uint64_t transitions = 0;
+  std::uint64_t states_sent = 0;
+  std::uint64_t states_received = 0;
+  std::uint64_t batches_sent = 0;
+  std::uint64_t bytes_sent = 0;
+  std::uint64_t peak_memory_bytes = 0;
+  std::uint64_t memory_budget_bytes = 0;
+  double busy_seconds = 0;
+  double idle_seconds = 0;
+  /// Bytes sent to each of at most 64 equal groups of consecutive ranks.
+  std::vector<std::uint64_t> bytes_to;
+};
+
+/// Totals over all ranks at one moment of the search.
+struct Sample {
+  double seconds = 0;
+  std::uint64_t states = 0;
+  std::uint64_t frontier = 0;
+  std::uint64_t memory_bytes = 0;
+  std::uint64_t depth = 0;
+};
+
+/// A run whose checkpoint a later one resumed.
+struct EarlierRun {
+  int ranks = 0;
+  double seconds = 0;
+  std::uint64_t states = 0;  ///< When its last checkpoint was written.
+  std::string stopped_by;
+};
+
+struct UnreachedStatement {
+  std::string process;
+  std::string file;
+  int line = 0;
+  std::string text;
+};
+
+struct Reduction {
+  std::string name;
+  bool applied = false;
+  std::string detail;  ///< What it did, or why it did not run.
+};
+
+struct Result {
+  std::string model;
+  std::vector<std::string> defines;
+  std::string order;
+  std::string engine;
+  std::string store;
+  /// Why the search ended early: "time", "memory", "signal", "limit", or "running" in a report written on the way.
+  /// Empty if it finished, or stopped at a violation.
+  std::string stopped_by;
+  std::uint64_t states = 0;
+  std::uint64_t transitions = 0;
+  std::uint64_t depth = 0;
+  double seconds = 0;
+  std::optional<std::uint64_t> resumed_states;
+  std::optional<double> omission_probability;  ///< The chance that a lossy store missed a state.
+  std::vector<Property> properties;
+  std::vector<Rank> ranks;
+  std::vector<Sample> timeline;
+  std::vector<EarlierRun> history;
+  std::vector<UnreachedStatement> unreached;
+  std::vector<Reduction> reductions;
+  std::vector<std::string> notes;  ///< Qualifications and advice, one sentence each.
+};
+
+}  // namespace gyre::report
