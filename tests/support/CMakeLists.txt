@@ -1,0 +1,1 @@
+gyre_tests(support gyre_support)
