@@ -1,0 +1,1 @@
+gyre_part(ltl PUBLIC gyre_support)

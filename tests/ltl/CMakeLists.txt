@@ -1,0 +1,1 @@
+gyre_tests(ltl gyre_ltl)
