@@ -26,6 +26,8 @@ class Cluster {
   /// Every rank's bytes on rank 0, in order; nothing elsewhere.
   virtual std::vector<std::string> gather(const std::string& bytes) = 0;
   virtual void combine(std::span<std::uint64_t> values, Combine how) = 0;
+  /// One blocking MPI_Allreduce of one word: the yardstick for the cost of a level.
+  virtual void bare_allreduce() {}
   /// Ends all ranks at once, after a failure that the others cannot be told of.
   [[noreturn]] virtual void abort(int exit_code) = 0;
 
@@ -33,8 +35,12 @@ class Cluster {
   virtual Transport& transport() = 0;
 };
 
-/// Joins the ranks that a launcher started. A process that is alone never starts MPI.
+/// Joins the ranks that a launcher started. A process that is alone never loads MPI. Call it at most once.
+/// Throws EnvironmentError, on every task, if a launcher started several tasks that MPI cannot join.
 std::unique_ptr<Cluster> join();
+
+/// This process's number according to its launcher, or 0. It says who should speak when there is no Cluster yet.
+int launched_rank();
 
 /// A cluster of this process only, whatever started it.
 std::unique_ptr<Cluster> alone();

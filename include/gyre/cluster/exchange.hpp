@@ -25,15 +25,27 @@ struct Traffic {
   std::vector<std::uint64_t> bytes_to;  ///< For each of at most 64 equal groups of consecutive ranks.
 };
 
+/// A value for Exchange::Options::buffer_bytes that gives good batches and takes a small part of a rank's memory.
+/// Pass the same figures on every rank.
+std::size_t suggested_buffer_bytes(std::size_t memory_bytes, int ranks);
+
 /// Delivers records of a fixed number of words in batches, and detects when all ranks have run out of work.
-/// Nothing here blocks. Work comes in phases, which all ranks begin in the same order; a record is received in the
-/// phase in which it was sent.
+/// Nothing here waits for another rank. Work comes in phases, which all ranks begin in the same order; a record is
+/// received in the phase in which it was sent. All ranks construct their exchanges in the same order, with the same
+/// options.
 class Exchange {
  public:
+  enum class Route {
+    Automatic,  ///< Direct, unless the budget would then allow only small batches.
+    Direct,     ///< One batch fills for each rank.
+    Grid,       ///< Along the sender's row, then the owner's column: about 2 sqrt(ranks) batches fill.
+  };
+
   struct Options {
     std::size_t record_words = 1;
     std::size_t buffer_bytes = 4 << 20;  ///< For all buffers together, whatever the number of ranks.
     std::size_t batch_records = 0;       ///< The most in one batch; 0 derives it from the budget.
+    Route route = Route::Automatic;
   };
 
   enum class Phase {
@@ -44,6 +56,7 @@ class Exchange {
   Exchange(Transport& transport, const Options& options);
   ~Exchange();
 
+  /// Starts a phase, with an empty total(). The previous one must be over.
   void begin(Phase phase);
 
   /// Queues record i for rank owners[i], which is never this rank. Always accepts them all.
@@ -57,6 +70,7 @@ class Exchange {
 
   /// Moves messages and waves on. `idle` says that this rank has dealt with all that it received and has nothing
   /// more to send; partial batches then leave. Returns true, on every rank, once the phase is over.
+  /// A rank that keeps finding itself idle or congested gives up the processor here, for at most a millisecond.
   bool advance(bool idle, const Tally& mine);
 
   /// The tally of the latest wave. Waves also run while ranks are busy, so a flag reaches all ranks within a fraction
@@ -64,6 +78,10 @@ class Exchange {
   const Tally& total() const;
 
   const Traffic& traffic() const;
+
+  /// The most memory that buffers have taken. It passes the budget only by what single calls of send() add, or if the
+  /// budget is too small for a few records for each neighbour.
+  std::size_t peak_buffer_bytes() const;
 
  private:
   class State;
