@@ -51,8 +51,7 @@ BENCHMARK(narrow_level)->ArgName("crossing")->Arg(0)->Arg(1)->Iterations(kLevels
 // Every rank sends and receives as fast as it can. The rate is one rank's.
 void stream(benchmark::State& state) {
   const auto words = static_cast<std::size_t>(state.range(0));
-  Exchange exchange(cluster->transport(),
-                    {.record_words = words, .batch_records = static_cast<std::size_t>(state.range(1))});
+  Exchange exchange(cluster->transport(), {.record_words = words});
   const std::vector<std::uint64_t> records(kChunkRecords * words);
   std::vector<std::uint32_t> owners(kChunkRecords);
   std::minstd_rand random(1);
@@ -70,11 +69,7 @@ void stream(benchmark::State& state) {
   while (!exchange.advance(true, {})) drain(exchange);
   state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(kChunkRecords));
 }
-BENCHMARK(stream)
-    ->ArgNames({"words", "batch"})
-    ->ArgsProduct({{1, 2, 4, 16}, {0, 120, 250, 500}})
-    ->Iterations(kChunks)
-    ->UseRealTime();
+BENCHMARK(stream)->ArgName("words")->RangeMultiplier(2)->Range(1, 32)->Iterations(kChunks)->UseRealTime();
 
 class Silence : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& /*context*/) override { return true; }

@@ -23,7 +23,7 @@ constexpr std::chrono::milliseconds kWavePeriod{10};
 class Exchange::State {
  public:
   State(Transport& transport, const Options& options)
-      : plan_(options, transport.size()),
+      : plan_(options, transport.size(), transport.best_message_bytes()),
         link_(transport, plan_),
         outbox_(plan_, link_, inbox_, traffic_),
         waves_(link_, plan_.ranks),

@@ -9,7 +9,6 @@
 #include <cstdlib>
 #include <optional>
 #include <string_view>
-#include <thread>
 
 #include "backoff.hpp"
 #include "gyre/support/errors.hpp"
@@ -45,8 +44,7 @@ class MpiCluster final : public Cluster {
     hasten_launcher_connection();
     transport_ = std::make_unique<MpiTransport>(mpi_);
     const std::uint64_t host = host_fingerprint();
-    ranks_on_node_ = static_cast<int>(std::ranges::count(from_all(host), host));
-    transport_->set_crowded(ranks_on_node_ > static_cast<int>(std::thread::hardware_concurrency()));
+    transport_->set_ranks_on_node(static_cast<int>(std::ranges::count(from_all(host), host)));
   }
 
   ~MpiCluster() override {
@@ -57,7 +55,7 @@ class MpiCluster final : public Cluster {
 
   int rank() const override { return transport_->rank(); }
   int size() const override { return transport_->size(); }
-  int ranks_on_node() const override { return ranks_on_node_; }
+  int ranks_on_node() const override { return transport_->ranks_on_node(); }
   Transport& transport() override { return *transport_; }
 
   void broadcast(std::string& bytes, int root) override {
@@ -126,7 +124,6 @@ class MpiCluster final : public Cluster {
 
   MpiLibrary mpi_;
   std::unique_ptr<MpiTransport> transport_;
-  int ranks_on_node_ = 1;
 };
 
 // Open MPI would abort here with a page of text and exit code 1, which means "violated".

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <ctime>
+#include <thread>
 #include <utility>
 
 #include "backoff.hpp"
@@ -118,6 +119,17 @@ MpiTransport::MpiTransport(const MpiLibrary& mpi) : mpi_(mpi) {
   int known = 0;
   mpi_.check(mpi_.Comm_get_attr(mpi_.world, MPI_TAG_UB, &bound, &known));
   largest_tag_ = known != 0 ? *bound : kGuaranteedTag;
+}
+
+void MpiTransport::set_ranks_on_node(int ranks) {
+  ranks_on_node_ = ranks;
+  crowded_ = ranks > static_cast<int>(std::thread::hardware_concurrency());
+}
+
+std::size_t MpiTransport::best_message_bytes() const {
+  // Up to 4 KiB, with its own header, Open MPI copies through shared memory. Beyond, each message costs a system call.
+  constexpr std::size_t kEagerBytes = 4032;
+  return ranks_on_node_ == size_ ? kEagerBytes : kBestNetworkMessageBytes;
 }
 
 std::unique_ptr<Channel> MpiTransport::open(BufferPool& pool) {

@@ -16,11 +16,13 @@ class MpiTransport final : public Transport {
 
   int rank() const override { return rank_; }
   int size() const override { return size_; }
+  std::size_t best_message_bytes() const override;
   std::unique_ptr<Channel> open(BufferPool& pool) override;
 
   /// Whether this node has more ranks than processors.
   bool crowded() const { return crowded_; }
-  void set_crowded(bool crowded) { crowded_ = crowded; }
+  int ranks_on_node() const { return ranks_on_node_; }
+  void set_ranks_on_node(int ranks);
 
  private:
   class MpiChannel;
@@ -30,6 +32,7 @@ class MpiTransport final : public Transport {
   int size_ = 0;
   int largest_tag_ = 0;
   int last_tag_ = 0;
+  int ranks_on_node_ = 1;
   bool crowded_ = true;
   std::vector<Buffer> abandoned_;  // of requests that outlived their channel
 };

@@ -8,13 +8,11 @@ namespace gyre::cluster {
 namespace {
 
 constexpr std::size_t kWordBytes = sizeof(std::uint64_t);
-// Larger batches are no faster, and leave the cache.
-constexpr std::size_t kBestBatchBytes = 32 << 10;
 // Below this, a second hop costs less than the messages that it saves.
 constexpr std::size_t kSmallBatchBytes = 8 << 10;
 constexpr int kFewestRanksInGrid = 16;
 constexpr std::size_t kSmallestWindow = 2;
-constexpr std::size_t kLargestWindow = 64;
+constexpr std::size_t kLargestWindow = 256;
 // Posted receives, control messages, and the batch that the caller is reading.
 constexpr std::size_t kSpareBuffers = 16;
 
@@ -36,15 +34,17 @@ bool wants_grid(const Exchange::Options& options, int ranks) {
 
 }  // namespace
 
-Plan::Plan(const Exchange::Options& options, int ranks) : ranks(ranks), record_words(options.record_words) {
+Plan::Plan(const Exchange::Options& options, int ranks, std::size_t best_message_bytes)
+    : ranks(ranks), record_words(options.record_words) {
   if (record_words == 0) throw std::invalid_argument("a record needs at least one word");
   if (wants_grid(options, ranks)) column_bits = square_grid_bits(ranks);
   const std::size_t neighbours = neighbours_in(*this);
   const std::size_t record_bytes = record_words * kWordBytes + (direct() ? 0 : sizeof(Row));
 
-  const std::size_t share = options.buffer_bytes / buffers_for(neighbours, kSmallestWindow) / kWordBytes;
+  const std::size_t share =
+      std::min(options.buffer_bytes / buffers_for(neighbours, kSmallestWindow), best_message_bytes) / kWordBytes;
   const std::size_t room = (std::max(share, kHeaderWords) - kHeaderWords) * kWordBytes;
-  batch_records = std::max<std::size_t>(1, std::min(room, kBestBatchBytes) / record_bytes);
+  batch_records = std::max<std::size_t>(1, room / record_bytes);
   if (options.batch_records != 0) batch_records = std::min(batch_records, options.batch_records);
   buffer_words = kHeaderWords + std::max(kCensusWords, (batch_records * record_bytes + kWordBytes - 1) / kWordBytes);
 
@@ -73,7 +73,7 @@ std::size_t suggested_buffer_bytes(std::size_t memory_bytes, int ranks) {
   constexpr std::size_t kAmple = 4 << 20;
   constexpr std::size_t kMost = 32 << 20;
   if (ranks <= 1) return kLeast;
-  const std::size_t best = buffers_for(ranks, kSmallestWindow) * (kBestBatchBytes + kHeaderWords * kWordBytes);
+  const std::size_t best = buffers_for(ranks, kSmallestWindow) * kBestNetworkMessageBytes;
   return std::max(kLeast, std::min(std::clamp(best, kAmple, kMost), memory_bytes / 32));
 }
 

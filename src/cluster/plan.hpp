@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "gyre/cluster/exchange.hpp"
+#include "gyre/cluster/transport.hpp"
 
 namespace gyre::cluster {
 
@@ -18,7 +19,7 @@ using Row = std::uint16_t;
 /// Ranks form a grid of 2^column_bits columns, whose last row may be short. A record goes along its sender's row to its
 /// owner's column, and then along that column. Direct routing is the grid of one column.
 struct Plan {
-  Plan(const Exchange::Options& options, int ranks);
+  Plan(const Exchange::Options& options, int ranks, std::size_t best_message_bytes = kBestNetworkMessageBytes);
 
   bool direct() const { return column_bits == 0; }
   int columns() const { return 1 << column_bits; }

@@ -10,6 +10,9 @@
 
 namespace gyre::cluster {
 
+/// Larger messages are no faster on a network, and leave the cache.
+inline constexpr std::size_t kBestNetworkMessageBytes = 32 << 10;
+
 /// The storage of one message.
 using Buffer = std::unique_ptr<std::uint64_t[]>;
 
@@ -73,6 +76,9 @@ class Transport {
 
   virtual int rank() const = 0;
   virtual int size() const = 0;
+
+  /// The size of message that moves bytes most cheaply. The same on every rank.
+  virtual std::size_t best_message_bytes() const { return kBestNetworkMessageBytes; }
 
   /// The nth channel that a rank opens talks to the nth of every other rank. `pool` must outlive it.
   virtual std::unique_ptr<Channel> open(BufferPool& pool) = 0;
