@@ -1,0 +1,120 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "gyre/report/report.hpp"
+#include "wording.hpp"
+
+namespace gyre::report {
+namespace {
+
+constexpr std::size_t kMostViolations = 10;
+constexpr std::size_t kMostUnreached = 10;
+constexpr std::size_t kWidestName = 32;
+
+std::size_t count_of(const Result& result, Verdict verdict) {
+  return std::ranges::count(result.properties, verdict, &Property::verdict);
+}
+
+std::string and_more(std::size_t all, std::size_t shown) {
+  return all > shown ? fmt::format("    ... and {} more, which --report lists\n", with_commas(all - shown)) : "";
+}
+
+std::string violation_lines(const Violation& violation) {
+  std::string out = fmt::format("    {} ({})\n", violation.message.empty() ? "violation" : printable(violation.message),
+                                counted(violation.steps, "step"));
+  if (violation.trail.empty()) return out;
+  return out + fmt::format("      gyre replay {}\n",
+                           shell_word(violation.trail.starts_with('-') ? "./" + violation.trail : violation.trail));
+}
+
+std::string property_lines(const Result& result) {
+  std::size_t width = 0;
+  for (const Property& property : result.properties) width = std::max(width, width_of(printable(property.name)));
+  std::string out;
+  for (const Property& property : result.properties) {
+    out += fmt::format("  {}  {}\n", padded(printable(property.name), std::min(width, kWidestName)),
+                       property.verdict == Verdict::Violated ? "VIOLATED" : name_of(property.verdict));
+    const std::size_t shown = std::min(property.violations.size(), kMostViolations);
+    for (std::size_t i = 0; i < shown; ++i) out += violation_lines(property.violations[i]);
+    out += and_more(property.violations.size(), shown);
+    for (const std::string& warning : property.warnings) out += fmt::format("    warning: {}\n", printable(warning));
+  }
+  return out;
+}
+
+std::string total_lines(const Result& result) {
+  std::string out =
+      fmt::format("{}, {}, depth {}, in {}", counted(result.states, "state"), counted(result.transitions, "transition"),
+                  with_commas(result.depth), in_seconds(result.seconds));
+  if (result.ranks.size() > 1) out += " on " + counted(result.ranks.size(), "rank");
+  double memory = 0;
+  for (const Rank& rank : result.ranks) memory += static_cast<double>(rank.peak_memory_bytes);
+  if (memory > 0) out += " and " + in_bytes(memory);
+  out += '\n';
+  if (result.resumed_states)
+    out += fmt::format("Resumed from a checkpoint of {}.\n", counted(*result.resumed_states, "state"));
+  return out;
+}
+
+std::string reduction_lines(const Result& result) {
+  std::string out;
+  for (const Reduction& reduction : result.reductions) {
+    std::string status = reduction.applied ? "applied" : "not applied";
+    if (!reduction.detail.empty()) status = reduction.applied ? reduction.detail : status + "; " + reduction.detail;
+    out += fmt::format("  {}: {}\n", printable(reduction.name), printable(status));
+  }
+  return out.empty() ? out : "Reductions:\n" + out;
+}
+
+std::string unreached_lines(const Result& result) {
+  if (result.unreached.empty()) return "";
+  std::string out = fmt::format("Never executed ({}):\n", counted(result.unreached.size(), "statement"));
+  const std::size_t shown = std::min(result.unreached.size(), kMostUnreached);
+  for (std::size_t i = 0; i < shown; ++i) {
+    const UnreachedStatement& statement = result.unreached[i];
+    out +=
+        printable(fmt::format("    {}:{}  {}  {}", statement.file, statement.line, statement.process, statement.text));
+    out += '\n';
+  }
+  return out + and_more(result.unreached.size(), shown);
+}
+
+std::string verdict_lines(const Result& result) {
+  const std::string verdict = overall_verdict(result);
+  const bool lossy = result.omission_probability || result.store == "fingerprint";
+  std::string out;
+  if (lossy) {
+    out = "The store was lossy, so a state, and a violation with it, may have been missed";
+    out += result.omission_probability ? fmt::format(": the chance is {:.2g}.\n", *result.omission_probability) : ".\n";
+  }
+  if (verdict == "holds") return out + (lossy ? "Result: holds, unless a state was missed\n" : "Result: holds\n");
+  if (verdict == "incomplete") {
+    const std::string cause =
+        result.stopped_by.empty() ? "a property was left undecided" : stop_cause(result.stopped_by);
+    return out + fmt::format("Result: incomplete: {}. No violation was found, but there may be one.\n", cause);
+  }
+  if (!result.stopped_by.empty()) {
+    out += fmt::format("The search was cut short: {}.\n", stop_cause(result.stopped_by));
+  } else if (count_of(result, Verdict::Unknown) > 0) {
+    out += "The search stopped at a violation; --keep-going also decides what is unknown.\n";
+  }
+  return out + "Result: violated\n";
+}
+
+}  // namespace
+
+std::string overall_verdict(const Result& result) {
+  if (count_of(result, Verdict::Violated) > 0) return "violated";
+  return !result.stopped_by.empty() || count_of(result, Verdict::Unknown) > 0 ? "incomplete" : "holds";
+}
+
+std::string summary(const Result& result) {
+  std::string out = title_of(result);
+  if (!out.empty()) out += '\n';
+  out += property_lines(result) + total_lines(result) + reduction_lines(result) + unreached_lines(result);
+  for (const std::string& note : result.notes) out += fmt::format("Note: {}\n", printable(note));
+  return out + verdict_lines(result);
+}
+
+}  // namespace gyre::report

@@ -1,0 +1,1 @@
+gyre_tests(report gyre_report gyre_support)
