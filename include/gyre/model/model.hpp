@@ -100,6 +100,12 @@ struct EdgeRange {
   int last = 0;
 };
 
+/// What taking an edge costs, as a fraction.
+struct Cost {
+  std::int32_t numerator = 0;
+  std::int32_t denominator = 1;
+};
+
 /// An edge is enabled if its guard holds, its transfer is possible, and no edge that it yields to is enabled.
 /// Taking it performs the transfer, moves to the target, and then runs the actions.
 ///
@@ -117,6 +123,8 @@ struct Edge {
   /// The step goes on with this process from the target, and nobody sees the state in between. After a rendezvous
   /// only the receiver can keep control.
   bool keeps_control = false;
+  Cost cost;              ///< A step costs the sum of its edges' costs.
+  std::int32_t time = 1;  ///< A step lasts as long as the longest of its edges.
 };
 
 struct Location {
