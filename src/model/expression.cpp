@@ -12,6 +12,8 @@ Expr make(Op op, std::vector<Expr> args, std::int32_t value) {
   return std::make_shared<const Expression>(Expression{op, value, std::move(args)});
 }
 
+Expr failure(int index) { return make(Op::Divide, {constant(1), constant(0)}, index + 1); }
+
 std::optional<std::int32_t> apply(Op op, std::int32_t left, std::int32_t right) {
   const std::int64_t a = left;
   const std::int64_t b = right;

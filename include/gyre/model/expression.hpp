@@ -71,6 +71,9 @@ inline constexpr int kMaxExpressionDepth = 2000;
 Expr constant(std::int32_t value);
 Expr variable(int id, std::vector<Expr> indices = {});
 Expr make(Op op, std::vector<Expr> args = {}, std::int32_t value = 0);
+/// Evaluating this is the run-time error Model::failures[index]. It is a division by zero whose `value` is 1 + index,
+/// so that no analysis needs to know it.
+Expr failure(int index);
 
 /// Applies an operator from Negate to Or; a unary one ignores `right`. Empty for a division by zero.
 std::optional<std::int32_t> apply(Op op, std::int32_t left, std::int32_t right = 0);

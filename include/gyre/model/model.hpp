@@ -220,6 +220,7 @@ struct Model {
   bool strict_ranges = false;    ///< Storing a value outside its type is a run-time error; otherwise it wraps.
   bool uses_priorities = false;  ///< Only the enabled processes of the highest priority may move.
 
+  std::vector<std::string> failures;  ///< The messages of failure().
   std::vector<std::string> warnings;  ///< Ready to print.
   std::vector<std::string> notes;     ///< Qualifications of every verdict, such as the bounds of the data.
 };
