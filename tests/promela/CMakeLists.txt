@@ -1,0 +1,1 @@
+gyre_tests(promela gyre_promela)
