@@ -21,6 +21,7 @@ class MpiLibrary {
     if (code != MPI_SUCCESS) fail(code);
   }
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name that it declares.
 #define GYRE_MPI_FUNCTION(name) decltype(&MPI_##name) name = reinterpret_cast<decltype(&MPI_##name)>(find("MPI_" #name))
   GYRE_MPI_FUNCTION(Init);
   GYRE_MPI_FUNCTION(Finalize);

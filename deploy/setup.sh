@@ -1,0 +1,87 @@
+# shellcheck shell=bash
+# Installs packages and builds gyre. Sourced by deploy/run, deploy/test and .ci/run.
+
+checkout=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=$checkout/build
+# shellcheck source=deploy/unprivileged.sh
+source "$checkout/deploy/unprivileged.sh"
+
+say() { printf 'gyre: %s\n' "$*" >&2; }
+
+# 4 is gyre's exit code for a failure of the environment. 1 would read as a violated property.
+fail() {
+  say "$*"
+  exit 4
+}
+
+# packages_in GROUP...
+packages_in() {
+  local line group=
+  while read -r line _; do
+    case $line in
+      '' | '#'*) ;;
+      '['*) group=${line//[][]/} ;;
+      *) if [[ " $* " == *" $group "* ]]; then echo "$line"; fi ;;
+    esac
+  done <"$checkout/deploy/packages.txt"
+}
+
+is_installed() { [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed* ]]; }
+
+# A password is asked for only on a terminal, and only of a user who is likely to be allowed.
+can_sudo() {
+  command -v sudo >/dev/null || return 1
+  sudo -n true 2>/dev/null || { [[ -t 0 && " $(id -nG) " == *" sudo "* ]] && sudo -v; }
+}
+
+# install_in_system PACKAGE...
+install_in_system() {
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=300)
+  ((EUID == 0)) || apt=(sudo "${apt[@]}")
+  # One unreachable source fails the update, though the others may have all that is needed.
+  "${apt[@]}" update || say "some package lists could not be updated"
+  "${apt[@]}" install -y --no-install-recommends "$@" || fail "could not install: $*"
+}
+
+# provide GROUP...: makes these groups of packages.txt usable in this shell.
+provide() {
+  if ! command -v dpkg-query >/dev/null; then
+    say "this is not Debian, so nothing is installed: deploy/packages.txt lists what is needed"
+    return
+  fi
+  local package missing=()
+  for package in $(packages_in "$@"); do
+    is_installed "$package" || missing+=("$package")
+  done
+  # Once there is a .deps, the build refers to it.
+  if [[ ! -d $deps ]]; then
+    ((${#missing[@]} > 0)) || return 0
+    if [[ -z ${GYRE_NO_ROOT:-} ]] && { ((EUID == 0)) || can_sudo; }; then
+      say "installing ${missing[*]}"
+      install_in_system "${missing[@]}" >&2 </dev/null
+      return
+    fi
+  fi
+  provide_in_checkout "${missing[@]}" >&2 </dev/null
+}
+
+# configure CMAKE_OPTION...
+configure() {
+  local options=("$@")
+  [[ -f $build/CMakeCache.txt ]] || options+=(-G Ninja)
+  mkdir -p "$build" || fail "cannot make $build"
+  if ! cmake -S "$checkout" -B "$build" "${options[@]}" >"$build/configure.log" 2>&1; then
+    cat "$build/configure.log" >&2
+    fail "CMake could not configure the build"
+  fi
+}
+
+# compile TARGET
+compile() {
+  # A compiler can take most of a gigabyte.
+  local jobs memory_jobs
+  jobs=$(nproc)
+  memory_jobs=$(awk '/^MemAvailable:/ { print int($2 / 1000000) + 1 }' /proc/meminfo)
+  ((${memory_jobs:-jobs} >= jobs)) || jobs=$memory_jobs
+  cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" --target "$1" >&2 </dev/null || fail "the build failed"
+}
