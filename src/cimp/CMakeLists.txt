@@ -1,0 +1,1 @@
+gyre_part(cimp PUBLIC gyre_model PRIVATE gyre_syntax)

@@ -1,0 +1,113 @@
+#include "effect_order.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+namespace gyre::dve {
+namespace {
+
+using model::Edge;
+using model::Expr;
+using model::Op;
+
+/// What one side of a channel does to variables during a rendezvous.
+struct Footprint {
+  std::set<int> touched;  ///< Read or written, apart from the process's own.
+  std::set<int> written;
+};
+
+struct Sides {
+  Footprint senders;
+  Footprint receivers;
+
+  bool interfere() const {
+    const auto writes_into = [](const Footprint& writer, const Footprint& other) {
+      return std::ranges::any_of(writer.written, [&](int variable) { return other.touched.contains(variable); });
+    };
+    return writes_into(senders, receivers) || writes_into(receivers, senders);
+  }
+};
+
+bool is_rendezvous(const Edge& edge, const model::Model& model) {
+  return edge.transfer &&
+         model.channel_types[model.variables[edge.transfer->channel->value].creates_channel].capacity == 0;
+}
+
+template <typename Visitor>
+void for_each_edge(const model::Model& model, Visitor visitor) {
+  for (const model::ProcessType& process : model.process_types) {
+    for (const model::Location& location : process.locations) std::ranges::for_each(location.edges, visitor);
+  }
+}
+
+std::map<int, Sides> footprints_by_channel(const model::Model& model) {
+  std::map<int, Sides> channels;
+  for_each_edge(model, [&](const Edge& edge) {
+    if (!is_rendezvous(edge, model)) return;
+    Sides& sides = channels[edge.transfer->channel->value];
+    Footprint& footprint = edge.transfer->sends() ? sides.senders : sides.receivers;
+    const auto touch = [&](const model::Expression& part) {
+      const bool global = part.op == Op::Variable && model.variables[part.value].owner == model::kNone;
+      if (global || part.op == Op::Remote) footprint.touched.insert(part.value);
+    };
+    const auto write = [&](const Expr& target) {
+      model::visit(target, touch);
+      footprint.written.insert(target->value);
+    };
+    for (const model::MessageField& field : edge.transfer->fields) {
+      if (field.target) write(field.target);
+    }
+    for (const model::Action& action : edge.actions) {
+      write(action.args[0]);
+      model::visit(action.args[1], touch);
+    }
+  });
+  return channels;
+}
+
+/// Makes `receive` hold the message in `holders`, and returns the location from which its work is finished.
+model::Location postpone(Edge& receive, const std::vector<Expr>& holders, int new_location) {
+  Edge finish{.target = receive.target, .statement = receive.statement, .time = 0};
+  for (std::size_t i = 0; i < holders.size(); ++i) {
+    finish.actions.push_back({model::Action::Kind::Assign, {receive.transfer->fields[i].target, holders[i]}});
+    receive.transfer->fields[i].target = holders[i];
+  }
+  finish.actions.insert(finish.actions.end(), receive.actions.begin(), receive.actions.end());
+  receive.actions.clear();
+  receive.target = new_location;
+  receive.keeps_control = true;
+  return {.edges = {std::move(finish)}, .when_blocked = model::Location::WhenBlocked::Discard};
+}
+
+}  // namespace
+
+void run_senders_first(model::Model& model) {
+  std::map<int, std::vector<Expr>> holders;
+  for (const auto& [id, sides] : footprints_by_channel(model)) {
+    if (!sides.interfere()) continue;
+    const model::Variable channel = model.variables[id];
+    std::vector<Expr>& fields = holders[id];
+    for (const model::ValueType& type : model.channel_types[channel.creates_channel].fields) {
+      fields.push_back(model::variable(static_cast<int>(model.variables.size())));
+      model.variables.push_back({.name = channel.name + ".value" + std::to_string(fields.size()),
+                                 .place = channel.place,
+                                 .type = type,
+                                 .hidden = true});
+    }
+  }
+  for (model::ProcessType& process : model.process_types) {
+    std::vector<model::Location> added;
+    for (model::Location& location : process.locations) {
+      for (Edge& edge : location.edges) {
+        if (!edge.transfer || edge.transfer->sends() || !holders.contains(edge.transfer->channel->value)) continue;
+        const int number = static_cast<int>(process.locations.size() + added.size());
+        added.push_back(postpone(edge, holders[edge.transfer->channel->value], number));
+        added.back().place = location.place;
+      }
+    }
+    process.locations.insert(process.locations.end(), added.begin(), added.end());
+  }
+}
+
+}  // namespace gyre::dve

@@ -1,0 +1,1 @@
+gyre_part(syntax PUBLIC gyre_model gyre_support)
