@@ -59,7 +59,7 @@ make_commands() {
   mkdir -p "$deps/bin"
   # After the compiler's own headers, which reach those of libc with #include_next.
   local headers=(-idirafter "$unpacked/usr/include/$triplet" -idirafter "$unpacked/usr/include")
-  for pair in cc:gcc gcc:gcc c++:g++ g++:g++; do
+  for pair in cpp:cpp cc:gcc gcc:gcc c++:g++ g++:g++; do
     program=$unpacked/usr/bin/${pair#*:}
     [[ -x $program ]] || program=/usr/bin/${pair#*:}
     command_for "${pair%:*}" "$program" "${headers[@]}" -B "$unpacked/usr/lib/$triplet"
@@ -82,7 +82,10 @@ write_activation() {
     prepend CMAKE_PREFIX_PATH "$unpacked/usr"
     prepend PKG_CONFIG_PATH "$libraries/pkgconfig:$unpacked/usr/share/pkgconfig"
     [[ ! -d $libraries/openmpi ]] || assign OPAL_DESTDIR "$unpacked"
-    [[ ! -d $libraries/pmix2/lib ]] || assign PMIX_DESTDIR "$unpacked"
+    if [[ -d $libraries/pmix2/lib/pmix ]]; then
+      assign PMIX_DESTDIR "$unpacked"
+      assign PMIX_MCA_mca_base_component_path "$libraries/pmix2/lib/pmix"
+    fi
     [[ ! -d $libraries/graphviz ]] || assign GVBINDIR "$libraries/graphviz"
     [[ ! -d $unpacked/etc/fonts ]] || assign FONTCONFIG_FILE "$deps/fonts.conf"
   } >"$deps/activate"
