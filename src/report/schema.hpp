@@ -32,10 +32,16 @@ void describe(Is<Move> auto& move, auto& field) {
   field("sent_by", move.sent_by);
 }
 
+void describe(Is<Listing> auto& listing, auto& field) {
+  field.required("file", listing.file);
+  field.required("text", listing.text);
+}
+
 void describe(Is<Counterexample> auto& counterexample, auto& field) {
   field("cycle_start", counterexample.cycle_start);
   field.always("conclusion", counterexample.conclusion);
   field.always("initial", counterexample.initial);
+  field("listings", counterexample.listings);
   field.always("moves", counterexample.moves);
 }
 

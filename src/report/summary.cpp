@@ -1,7 +1,10 @@
+#include "summary.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 
+#include "analysis.hpp"
 #include "gyre/report/report.hpp"
 #include "wording.hpp"
 
@@ -43,27 +46,9 @@ std::string property_lines(const Result& result) {
   return out;
 }
 
-std::string total_lines(const Result& result) {
-  std::string out =
-      fmt::format("{}, {}, depth {}, in {}", counted(result.states, "state"), counted(result.transitions, "transition"),
-                  with_commas(result.depth), in_seconds(result.seconds));
-  if (result.ranks.size() > 1) out += " on " + counted(result.ranks.size(), "rank");
-  double memory = 0;
-  for (const Rank& rank : result.ranks) memory += static_cast<double>(rank.peak_memory_bytes);
-  if (memory > 0) out += " and " + in_bytes(memory);
-  out += '\n';
-  if (result.resumed_states)
-    out += fmt::format("Resumed from a checkpoint of {}.\n", counted(*result.resumed_states, "state"));
-  return out;
-}
-
 std::string reduction_lines(const Result& result) {
   std::string out;
-  for (const Reduction& reduction : result.reductions) {
-    std::string status = reduction.applied ? "applied" : "not applied";
-    if (!reduction.detail.empty()) status = reduction.applied ? reduction.detail : status + "; " + reduction.detail;
-    out += fmt::format("  {}: {}\n", printable(reduction.name), printable(status));
-  }
+  for (const Reduction& reduction : result.reductions) out += "  " + reduction_line(reduction) + '\n';
   return out.empty() ? out : "Reductions:\n" + out;
 }
 
@@ -71,13 +56,23 @@ std::string unreached_lines(const Result& result) {
   if (result.unreached.empty()) return "";
   std::string out = fmt::format("Never executed ({}):\n", counted(result.unreached.size(), "statement"));
   const std::size_t shown = std::min(result.unreached.size(), kMostUnreached);
-  for (std::size_t i = 0; i < shown; ++i) {
-    const UnreachedStatement& statement = result.unreached[i];
-    out +=
-        printable(fmt::format("    {}:{}  {}  {}", statement.file, statement.line, statement.process, statement.text));
-    out += '\n';
-  }
+  for (std::size_t i = 0; i < shown; ++i) out += "    " + unreached_line(result.unreached[i]) + '\n';
   return out + and_more(result.unreached.size(), shown);
+}
+
+}  // namespace
+
+std::string total_lines(const Result& result) {
+  std::string out =
+      fmt::format("{}, {}, depth {}, in {}", counted(result.states, "state"), counted(result.transitions, "transition"),
+                  with_commas(result.depth), in_seconds(result.seconds));
+  if (result.ranks.size() > 1) out += " on " + counted(result.ranks.size(), "rank");
+  const auto memory = static_cast<double>(total_of(result).peak_memory_bytes);
+  if (memory > 0) out += " and " + in_bytes(memory);
+  out += '\n';
+  if (result.resumed_states)
+    out += fmt::format("Resumed from a checkpoint of {}.\n", counted(*result.resumed_states, "state"));
+  return out;
 }
 
 std::string verdict_lines(const Result& result) {
@@ -102,7 +97,15 @@ std::string verdict_lines(const Result& result) {
   return out + "Result: violated\n";
 }
 
-}  // namespace
+std::string reduction_line(const Reduction& reduction) {
+  std::string status = reduction.applied ? "applied" : "not applied";
+  if (!reduction.detail.empty()) status = reduction.applied ? reduction.detail : status + "; " + reduction.detail;
+  return printable(reduction.name + ": " + status);
+}
+
+std::string unreached_line(const UnreachedStatement& statement) {
+  return printable(fmt::format("{}:{}  {}  {}", statement.file, statement.line, statement.process, statement.text));
+}
 
 std::string overall_verdict(const Result& result) {
   if (count_of(result, Verdict::Violated) > 0) return "violated";

@@ -32,11 +32,17 @@ struct Move {
   std::optional<std::uint64_t> sent_by;  ///< For a receive: the index of the move that sent the message.
 };
 
+struct Listing {
+  std::string file;  ///< As in Move::file.
+  std::string text;
+};
+
 struct Counterexample {
   std::vector<Change> initial;
   std::vector<Move> moves;
   std::optional<std::uint64_t> cycle_start;  ///< The number of steps before the cycle.
   std::vector<std::string> conclusion;       ///< Lines that say what is wrong at the end.
+  std::vector<Listing> listings;  ///< The source files, for the HTML page. Without them it lists the moves' statements.
 };
 
 struct Violation {
