@@ -15,6 +15,7 @@ using Kind = Node::Kind;
 
 /// Ends the search for a statement in a cycle of jumps, whose jumps then are steps.
 constexpr int kMaxHops = 1000;
+constexpr int kMaxMergedJumps = 16;
 
 /// One way to go on from a node.
 struct Move {
@@ -134,7 +135,7 @@ class AutomatonBuilder {
   /// Points an edge at `node`. A jump that the process is sure to take at once needs no edge of its own.
   void aim(model::Edge& edge, int node, bool holds) {
     const bool may_lose_control = !never_suspended_ || (edge.transfer && edge.transfer->sends());
-    for (int hops = 0; holds && !may_lose_control && hops < kMaxHops; ++hops) {
+    for (int hops = 0; holds && !may_lose_control && hops < kMaxMergedJumps; ++hops) {
       const Node& at = nodes_[node];
       if (at.kind != Kind::Jump && at.kind != Kind::Join) break;
       if (moves_[node].size() > 1 || marks_[node] != kNoMarks || at.observed) break;

@@ -32,6 +32,11 @@ class Aligner {
     }
     resume_file_ = kNone;
     std::size_t to = last - all.begin();
+    const auto same_text = [](const Token& a, const Token& b) { return a.is(b.text); };
+    const std::size_t common_tail =
+        std::mismatch(line.rbegin(), line.rend(), std::reverse_iterator(last), std::reverse_iterator(first), same_text)
+            .first -
+        line.rbegin();
     for (std::size_t done = 0; done < line.size() && from < to;) {
       if (line[done].is(all[from].text)) {
         adopt(line[done++], all[from++]);
@@ -39,7 +44,7 @@ class Aligner {
       }
       const std::size_t use_end = end_of_use(all, from);
       const Tokens after = use_end < to ? Tokens(all).subspan(use_end, to - use_end) : Tokens();
-      const std::size_t count = expansion_length(line.subspan(done), after);
+      const std::size_t count = expansion_length(line.subspan(done), after, common_tail);
       attribute(line.subspan(done, count), Tokens(all).subspan(from, use_end - from));
       done += count;
       from = resume_ = use_end;
@@ -77,11 +82,8 @@ class Aligner {
   }
 
   /// How many of the tokens came from a macro, given those that were written after it.
-  static std::size_t expansion_length(Tokens rest, Tokens after) {
-    const auto same_text = [](const Token& a, const Token& b) { return a.is(b.text); };
-    if (after.size() <= rest.size() && std::equal(after.rbegin(), after.rend(), rest.rbegin(), same_text)) {
-      return rest.size() - after.size();
-    }
+  static std::size_t expansion_length(Tokens rest, Tokens after, std::size_t common_tail) {
+    if (after.size() <= std::min(rest.size(), common_tail)) return rest.size() - after.size();
     int depth = 0;
     for (std::size_t i = 0; i < rest.size(); ++i) {
       if (i > 0 && depth <= 0 && rest[i].is(after[0].text)) return i;
