@@ -36,6 +36,7 @@ model::Expr Expressions::value(const syntax::Expr& expr) {
     case Kind::Poll: return poll(expr);
     case Kind::Run: return run(expr);
     case Kind::AtLabel: return at_label(expr);
+    case Kind::Remote: return names_variable(expr) ? scalar(expr) : process_attribute(expr);
     case Kind::Temporal:
       return fail(*expr.token, "a temporal formula cannot be the operand of arithmetic or a comparison");
     default: return scalar(expr);
@@ -151,6 +152,13 @@ model::Expr Expressions::run(const syntax::Expr& expr) {
 
 model::Expr Expressions::pid(const syntax::Expr& process, int type) {
   return process.args.empty() ? make(Op::FirstPid, {}, type) : value(*process.args[0]);
+}
+
+model::Expr Expressions::process_attribute(const syntax::Expr& expr) {
+  model::Expr process = pid(*expr.args[0], symbols_.proctype(*expr.args[0]->token));
+  if (expr.token->is("_pid")) return process;
+  model_.uses_priorities |= expr.token->is("_priority");
+  return make(expr.token->is("_p") ? Op::PcValue : Op::Priority, {process});
 }
 
 model::Expr Expressions::at_label(const syntax::Expr& expr) {

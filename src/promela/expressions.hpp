@@ -85,6 +85,7 @@ class Expressions {
   model::Expr poll(const syntax::Expr& expr);
   model::Expr run(const syntax::Expr& expr);
   model::Expr at_label(const syntax::Expr& expr);
+  model::Expr process_attribute(const syntax::Expr& expr);
   model::Expr pid(const syntax::Expr& process, int type);
   model::Expr scalar(const syntax::Expr& expr);
   model::Expr fail(const Token& at, std::string_view message);

@@ -25,7 +25,9 @@ Reference enter(Reference record, const Member& field) {
 
 /// Also true of a name that is not declared at all.
 bool Expressions::names_variable(const syntax::Expr& expr) const {
-  if (expr.kind != Kind::Name) return expr.kind == Kind::Index || expr.kind == Kind::Field || expr.kind == Kind::Remote;
+  if (expr.kind == Kind::Remote)
+    return !expr.token->is("_pid") && !expr.token->is("_priority") && !expr.token->is("_p");
+  if (expr.kind != Kind::Name) return expr.kind == Kind::Index || expr.kind == Kind::Field;
   for (const std::string_view predefined : {"_", "_pid", "_nr_pr", "_last", "_priority", "timeout", "np_"}) {
     if (expr.token->is(predefined)) return false;
   }

@@ -37,7 +37,7 @@ void Symbols::close_block() {
 }
 
 void Symbols::add_record(const Token& name, Record record) {
-  if (!records_.try_emplace(name.text, std::move(record)).second) {
+  if (!records_.emplace(name.text, std::move(record)).second) {
     origins_.error(name, fmt::format("the type '{}' is already defined", name.text));
   }
 }
@@ -59,7 +59,7 @@ void Symbols::add_mtype_names(const syntax::Mtype& declaration) {
 
 void Symbols::add_proctype(const Token& name, int type) {
   const auto [entry, is_new] = proctypes_.try_emplace(name.text, &name, type);
-  if (is_new) return;
+  if (is_new || name.is("init")) return;
   origins_.error_with_note(name, fmt::format("'{}' is already defined", name.text), *entry->second.first,
                            "defined here");
 }
