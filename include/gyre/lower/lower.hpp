@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "gyre/lower/program.hpp"
+#include "gyre/model/model.hpp"
+
+namespace gyre::lower {
+
+inline constexpr int kMaxStateWords = 1 << 18;
+
+struct Options {
+  std::vector<int> invariants;        ///< Which of the model's to check.
+  int claim = kNone;                  ///< A process type that steps along with the system.
+  bool accept_labels = false;         ///< The processes' own accepting locations count.
+  std::vector<model::Expr> premises;  ///< Conditions that get a Mark.
+  bool stutters = false;
+  bool fair = false;
+  bool traced = false;  ///< Adds Trace and Note, for trails and simulation. The layout stays the same.
+};
+
+/// Throws InputError if the state would be larger than kMaxStateWords.
+Program lower(const model::Model& model, const Plan& plan, const Options& options);
+
+/// A seat for each initial process and each statement that starts one.
+Plan first_plan(const model::Model& model);
+
+/// Changes a plan so that `fault` does not recur.
+void widen(Plan& plan, const Fault& fault);
+
+/// Adds a process type that accepts the runs violating an LTL claim, and returns it.
+int add_automaton(model::Model& model, const model::Claim& claim);
+
+/// The claim that every infinite run makes progress.
+model::Claim progress_claim();
+
+}  // namespace gyre::lower

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <vector>
+
+namespace gyre::model {
+
+/// What one depth-first search tells about a directed graph.
+struct GraphShape {
+  std::vector<int> component;   ///< Strongly connected, numbered so that no edge leads to a higher number.
+  std::vector<bool> loop_head;  ///< Every cycle passes one.
+};
+
+GraphShape analyse_graph(const std::vector<std::vector<int>>& successors);
+
+}  // namespace gyre::model

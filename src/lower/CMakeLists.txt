@@ -1,0 +1,1 @@
+gyre_part(lower PUBLIC gyre_model PRIVATE gyre_ltl)
