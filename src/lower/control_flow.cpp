@@ -13,7 +13,7 @@ using namespace model;
 /// Bounds the recursion of writing code out in place, and the size of the functions that result.
 constexpr int kLongestInlineRun = 150;
 
-bool sees_pc(const Model& model) {
+bool sees_pc(const Model& model, int selected_claim) {
   bool found = model.uses_priorities;
   const auto check = [&](const Expr& expr) {
     visit(expr, [&](const Expression& e) { found |= e.op == Op::At || e.op == Op::PcValue || e.op == Op::Enabled; });
@@ -23,7 +23,7 @@ bool sees_pc(const Model& model) {
     if (claim.automaton != kNone) is_claim[claim.automaton] = true;
   }
   for (int id = 0; id < std::ssize(model.process_types); ++id) {
-    if (is_claim[id]) continue;
+    if (is_claim[id] || id == selected_claim) continue;
     check(model.process_types[id].provided);
     for (const Location& location : model.process_types[id].locations) {
       for (const Edge& edge : location.edges) for_each_expression(edge, check);
@@ -97,9 +97,9 @@ bool may_be_rendezvous_send(const Edge& edge, const ChannelFlow& channels) {
   return edge.transfer && edge.transfer->sends() && channels.may_be_rendezvous(edge.transfer->channel);
 }
 
-ControlFlow analyse_control_flow(const Model& model, const ChannelFlow& channels) {
+ControlFlow analyse_control_flow(const Model& model, const ChannelFlow& channels, int claim) {
   ControlFlow flow;
-  flow.exact_pc = sees_pc(model);
+  flow.exact_pc = sees_pc(model, claim);
   for (const ProcessType& type : model.process_types) {
     std::vector<LocationRole>& roles = flow.roles.emplace_back(type.locations.size());
     classify(type, channels, flow.exact_pc, roles);

@@ -26,7 +26,7 @@ struct ControlFlow {
   bool exact_pc = false;                         ///< Statements can see the pc in the middle of a step.
 };
 
-ControlFlow analyse_control_flow(const model::Model& model, const model::ChannelFlow& channels);
+ControlFlow analyse_control_flow(const model::Model& model, const model::ChannelFlow& channels, int claim);
 
 bool may_be_rendezvous_send(const model::Edge& edge, const model::ChannelFlow& channels);
 

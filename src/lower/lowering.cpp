@@ -53,7 +53,7 @@ Value Scope::require(const Value& value, const Interval& range, const std::strin
 }
 
 Lowering::Lowering(const model::Model& model, const Plan& plan, const Options& options)
-    : model(model), options(options), channels(model), flow(analyse_control_flow(model, channels)) {
+    : model(model), options(options), channels(model), flow(analyse_control_flow(model, channels, options.claim)) {
   program.layout = arrange(model, plan, options, channels, flow);
   clears_hidden = std::ranges::any_of(model.variables, &model::Variable::hidden);
   for_each_expression(model, [&](const model::Expr& expr) {

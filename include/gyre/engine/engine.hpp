@@ -1,0 +1,125 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "gyre/engine/native.hpp"
+#include "gyre/lower/program.hpp"
+
+namespace gyre::engine {
+
+using lower::Word;
+
+class Interpreter;
+class Recorder;
+class UnfinishedSteps;
+
+/// A growing array of words whose new room is left untouched, and so costs no memory until it is used.
+class WordBuffer {
+ public:
+  Word* data() const { return words_.get(); }
+  /// Makes room for `more` words after `end`, keeping what is before it. Returns the new place of `end`.
+  Word* reserve(Word* end, std::size_t more) { return std::size_t(limit_ - end) >= more ? end : grow(end, more); }
+
+ private:
+  Word* grow(const Word* end, std::size_t more);
+
+  std::unique_ptr<Word[]> words_;
+  Word* limit_ = nullptr;
+};
+
+/// A fault, and the position of the state whose expansion raised it.
+struct Incident {
+  int fault = 0;
+  std::size_t source = 0;
+};
+
+/// What expanding some states gave. It is valid until the engine's next call.
+struct Expansion {
+  std::size_t sources = 0;  ///< How many states were expanded.
+  Word* successors = nullptr;
+  std::size_t count = 0;
+  std::span<const std::size_t> ends;  ///< For each source, the word of `successors` where its own end.
+  std::span<const Incident> incidents;
+};
+
+/// Thrown when one step takes too long or has too many outcomes; the call then has no result.
+struct StepAbandoned {
+  bool interrupted = false;  ///< Otherwise it passed Engine::step_bytes.
+};
+
+inline constexpr std::size_t kMaxStepBytes = std::size_t{256} << 20;
+
+/// Computes successors with a step program: interpreted at first, and as native code once it is given that.
+class Engine {
+ public:
+  explicit Engine(const lower::Program& program);
+  ~Engine();
+
+  void adopt(std::shared_ptr<const NativeCode> code);
+  bool is_native() const { return native_ != nullptr; }
+
+  /// Makes the following calls of next_initial_states() start over.
+  void rewind();
+  /// Some more initial states. `sources` is 0 once there are no more.
+  Expansion next_initial_states();
+
+  /// Expands at least the first of `count` states, and stops early once there are `enough` successors.
+  Expansion expand(const Word* states, std::size_t count, std::size_t enough);
+
+  /// Whether a cycle through this state violates the property.
+  bool accepting(const Word* state);
+
+  /// Whether a lower::Mark was set since the last clear_marks().
+  bool marked(const lower::Mark& mark) const { return cells_[mark.cell] != 0; }
+  void set(const lower::Mark& mark) { cells_[mark.cell] = 1; }
+  void clear_marks();
+
+  /// Asked now and then during a very long step.
+  std::function<bool()> interrupted;
+  /// The most memory that the outcomes of one step may take.
+  std::size_t step_bytes = kMaxStepBytes;
+
+ private:
+  friend class Tracer;
+
+  struct Entry {
+    int function = lower::kNone;
+    NativeFunction native = nullptr;
+  };
+
+  Word* run(const Entry& entry, const Word* source, Word* target);
+  Word* run_to_the_end(const Entry& entry, const Word* source, WordBuffer& output, Word* end);
+  Word* finish_deferred(const Word* source, WordBuffer& output, Word* end);
+  Word* repeat(const Word* source, WordBuffer& output, Word* end);
+  Word* expand_system(const Word* state, std::size_t position, Word* end);
+  Word* expand_product(const Word* state, std::size_t position, Word* end);
+  void advance_fairness(const Word* state, Word* first, Word* end);
+  /// Returns whether one of them cut a step short.
+  bool collect_faults(std::size_t position);
+  Expansion result(std::size_t sources, const Word* end) const;
+
+  const lower::Program& program_;
+  const std::size_t words_;
+  const std::size_t room_;
+  std::unique_ptr<Interpreter> interpreter_;
+  std::shared_ptr<const NativeCode> native_;
+  std::int32_t* cells_;
+  Entry step_, resume_, claim_, inspect_, stuck_, accepting_;
+  Recorder* recorder_ = nullptr;
+
+  WordBuffer successors_;
+  WordBuffer after_claim_;
+  WordBuffer deferred_;
+  Word* deferred_end_;
+  std::vector<Word> resumed_;
+  std::unique_ptr<UnfinishedSteps> unfinished_;
+  std::vector<std::size_t> ends_;
+  std::vector<Incident> incidents_;
+  bool initial_states_left_ = true;
+};
+
+}  // namespace gyre::engine

@@ -1,0 +1,116 @@
+#include <fmt/format.h>
+
+#include <iterator>
+
+#include "gyre/engine/native.hpp"
+
+namespace gyre::engine {
+namespace {
+
+using namespace lower;
+using model::Op;
+
+constexpr const char* kRuntime =
+#include "runtime.c.inc"
+    ;
+
+std::string text_of(const Operand& operand) {
+  switch (operand.kind) {
+    case Operand::Kind::Register: return fmt::format("r{}", operand.value);
+    case Operand::Kind::Cell: return fmt::format("c[{}]", operand.value);
+    default: return operand.value >= 0 ? fmt::to_string(operand.value) : fmt::format("(~{})", ~operand.value);
+  }
+}
+
+std::string text_of(Op op, const Operand& left, const Operand& right) {
+  const std::string a = text_of(left);
+  const std::string b = text_of(right);
+  // The one quotient that overflows would trap in 32 bits.
+  const char* widen = right.kind == Operand::Kind::Constant && right.value > 0 ? "" : "(long long)";
+  switch (op) {
+    case Op::Negate: return "-" + a;
+    case Op::Not: return "!" + a;
+    case Op::Complement: return "~" + a;
+    case Op::Add: return a + "+" + b;
+    case Op::Subtract: return a + "-" + b;
+    case Op::Multiply: return a + "*" + b;
+    case Op::Divide: return widen + a + "/" + b;
+    case Op::Remainder: return widen + a + "%" + b;
+    case Op::ShiftLeft: return "(unsigned)" + a + "<<(" + b + "&31)";
+    case Op::ShiftRight: return a + ">>(" + b + "&31)";
+    case Op::BitAnd: return a + "&" + b;
+    case Op::BitOr: return a + "|" + b;
+    case Op::BitXor: return a + "^" + b;
+    case Op::Equal: return a + "==" + b;
+    case Op::NotEqual: return a + "!=" + b;
+    case Op::Less: return a + "<" + b;
+    case Op::LessEqual: return a + "<=" + b;
+    case Op::Greater: return a + ">" + b;
+    case Op::GreaterEqual: return a + ">=" + b;
+    case Op::And: return a + "&&" + b;
+    default: return a + "||" + b;
+  }
+}
+
+std::string text_of_switch(const std::string& value, const std::vector<int>& table) {
+  std::string text = "switch(" + value + "){";
+  for (std::size_t i = 0; i < table.size(); ++i) {
+    if (table[i] != kNone) text += fmt::format("case {}:goto l{};", i, table[i]);
+  }
+  return text + "}";
+}
+
+std::string text_of(const Instruction& in, const Function& function, const Program& program) {
+  const std::string result = text_of(in.result);
+  const char* state = in.on_target ? "t" : "s";
+  const auto field = [&](const char* of) { return fmt::format("{}[{}],{},{}", of, text_of(in.a), text_of(in.b), in.bits); };
+  switch (in.code) {
+    case Code::Move: return result + "=" + text_of(in.a) + ";";
+    case Code::Compute: return result + "=" + text_of(in.op, in.a, in.b) + ";";
+    case Code::Load: return result + (in.is_signed ? "=LOAD_SIGNED(" : "=LOAD(") + field(state) + ");";
+    case Code::Store: return "STORE(" + field("t") + "," + text_of(in.c) + ");";
+    case Code::ShiftDown: return "SHIFT_DOWN(" + field("t") + "," + text_of(in.c) + ");";
+    case Code::Label: return fmt::format("l{}:;", in.id);
+    case Code::Jump: return fmt::format("goto l{};", in.id);
+    case Code::Branch: return fmt::format("if({})goto l{};", text_of(in.op, in.a, in.b), in.id);
+    case Code::Switch: return text_of_switch(text_of(in.a), function.tables[in.id]);
+    case Code::Call: return fmt::format("t=f{}(c,{},t,d);", in.id, state);
+    case Code::Return: return "return t;";
+    case Code::Begin: return "COPY(t,s);";
+    case Code::Emit: return "t+=WORDS;";
+    case Code::Defer: return fmt::format("DEFER({});", in.id);
+    case Code::Fault: return fmt::format("c[{}]=c[{}]=1;", program.faults[in.id].cell, kFaultedCell);
+    default: return "";
+  }
+}
+
+}  // namespace
+
+std::string print_c(const Program& program) {
+  const Program::Entries& entries = program.entries;
+  std::vector<bool> exported(program.functions.size());
+  for (const int id : {entries.step, entries.resume, entries.claim, entries.inspect, entries.stuck, entries.accepting}) {
+    if (id != kNone) exported[id] = true;
+  }
+  const std::vector<int> order = callees_first(program);
+  std::vector<bool> needed = exported;
+  for (auto id = order.rbegin(); id != order.rend(); ++id) {
+    for (const Instruction& instruction : program.functions[*id].code) {
+      if (needed[*id] && instruction.code == Code::Call) needed[instruction.id] = true;
+    }
+  }
+
+  std::string text = fmt::format("#define WORDS {}\n{}", program.layout.words, kRuntime);
+  for (const int id : order) {
+    if (!needed[id]) continue;
+    const Function& function = program.functions[id];
+    text += fmt::format("\n{}word *f{}(PARAMETERS){{\n", exported[id] ? "" : "static ", id);
+    for (int i = 0; i < function.registers; ++i) text += fmt::format("{}r{}", i == 0 ? "int " : ",", i);
+    text += ";\n";
+    for (const Instruction& instruction : function.code) text += text_of(instruction, function, program) + "\n";
+    text += "}\n";
+  }
+  return text;
+}
+
+}  // namespace gyre::engine

@@ -1,0 +1,214 @@
+#include "gyre/engine/engine.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "interpreter.hpp"
+#include "recorder.hpp"
+#include "unfinished_steps.hpp"
+
+namespace gyre::engine {
+namespace {
+
+using lower::Fault;
+using lower::kNone;
+
+constexpr std::size_t kInitialStatesAtOnce = 256;
+constexpr std::size_t kVisitsBetweenChecks = 1024;
+
+}  // namespace
+
+Word* WordBuffer::grow(const Word* end, std::size_t more) {
+  const std::size_t used = end - data();
+  const std::size_t capacity = 2 * used + more + 4096;
+  std::unique_ptr<Word[]> larger = std::make_unique_for_overwrite<Word[]>(capacity);
+  std::copy_n(data(), used, larger.get());
+  words_ = std::move(larger);
+  limit_ = data() + capacity;
+  return data() + used;
+}
+
+Engine::Engine(const lower::Program& program)
+    : program_(program),
+      words_(program.layout.words),
+      room_((program.most_results + 1) * (words_ + 1)),
+      interpreter_(std::make_unique<Interpreter>(program)),
+      cells_(interpreter_->cells()),
+      step_{program.entries.step},
+      resume_{program.entries.resume},
+      claim_{program.entries.claim},
+      inspect_{program.entries.inspect},
+      stuck_{program.entries.stuck},
+      accepting_{program.entries.accepting},
+      deferred_end_(deferred_.reserve(nullptr, room_)),
+      resumed_(words_ + 1),
+      unfinished_(std::make_unique<UnfinishedSteps>(words_ + 1)) {
+  rewind();
+}
+
+Engine::~Engine() = default;
+
+void Engine::adopt(std::shared_ptr<const NativeCode> code) {
+  native_ = std::move(code);
+  for (Entry* entry : {&step_, &resume_, &claim_, &inspect_, &stuck_, &accepting_}) {
+    if (entry->function != kNone) entry->native = native_->entry(entry->function);
+  }
+}
+
+inline Word* Engine::run(const Entry& entry, const Word* source, Word* target) {
+  if (entry.native != nullptr) return entry.native(cells_, source, target, &deferred_end_);
+  return interpreter_->run(entry.function, source, target, &deferred_end_);
+}
+
+inline Word* Engine::run_to_the_end(const Entry& entry, const Word* source, WordBuffer& output, Word* end) {
+  end = run(entry, source, output.reserve(end, room_));
+  return deferred_end_ == deferred_.data() ? end : finish_deferred(source, output, end);
+}
+
+Word* Engine::repeat(const Word* source, WordBuffer& output, Word* end) {
+  return std::copy_n(source, words_, output.reserve(end, words_));
+}
+
+Word* Engine::finish_deferred(const Word* source, WordBuffer& output, Word* end) {
+  const int base = recorder_ != nullptr ? recorder_->base() : kNone;
+  const lower::Storage& served = program_.layout.served;
+  std::array<bool, 2> found_endless{};
+  unfinished_->start();
+  for (std::size_t waiting = (deferred_end_ - deferred_.data()) / resumed_.size(); waiting > 0;) {
+    deferred_end_ -= resumed_.size();
+    for (std::size_t i = 0; i <= words_; ++i) resumed_[i] = deferred_end_[i];
+    const std::size_t stack_size = waiting--;
+    if (recorder_ != nullptr && !recorder_->resume()) continue;
+    const UnfinishedSteps::Visit visit = unfinished_->visit(resumed_.data(), stack_size);
+    if (visit == UnfinishedSteps::Visit::New) {
+      cells_[lower::kPointCell] = std::int32_t(resumed_.back());
+      const Word* before = deferred_end_ = deferred_.reserve(deferred_end_, room_);
+      end = run(resume_, resumed_.data(), output.reserve(end, room_));
+      for (; before != deferred_end_; before += resumed_.size()) ++waiting;
+    } else if (visit == UnfinishedSteps::Visit::OnPath && !std::exchange(found_endless[served.read(resumed_.data())], true)) {
+      end = repeat(source, output, end);
+      served.write(end - words_, served.read(resumed_.data()));
+      if (recorder_ != nullptr) recorder_->repeat(Outcome::Kind::Endless);
+    }
+    if (unfinished_->visits() % kVisitsBetweenChecks != 0) continue;
+    const std::size_t bytes = unfinished_->bytes() + (end - output.data() + waiting * resumed_.size()) * sizeof(Word);
+    if (bytes > step_bytes || (interrupted && interrupted())) {
+      deferred_end_ = deferred_.data();
+      throw StepAbandoned{bytes <= step_bytes};
+    }
+  }
+  if (recorder_ != nullptr) recorder_->restore_base(base);
+  return end;
+}
+
+bool Engine::collect_faults(std::size_t position) {
+  bool cut_short = false;
+  cells_[lower::kFaultedCell] = 0;
+  for (int id = 0; id < std::ssize(program_.faults); ++id) {
+    const Fault& fault = program_.faults[id];
+    if (std::exchange(cells_[fault.cell], 0) == 0) continue;
+    incidents_.push_back({id, position});
+    cut_short |= fault.kind == Fault::Kind::Runtime || fault.kind == Fault::Kind::Internal || fault.asks_for_wider_plan();
+  }
+  return cut_short;
+}
+
+inline Word* Engine::expand_system(const Word* state, std::size_t position, Word* end) {
+  const std::ptrdiff_t first = end - successors_.data();
+  end = run_to_the_end(step_, state, successors_, end);
+  const bool cut_short = cells_[lower::kFaultedCell] != 0 && collect_faults(position);
+  if (end != successors_.data() + first || cut_short) return end;
+  if (program_.stutters) {
+    if (recorder_ != nullptr) recorder_->repeat(Outcome::Kind::Stutter);
+    return repeat(state, successors_, end);
+  }
+  run(stuck_, state, end);
+  if (cells_[lower::kFaultedCell] != 0) collect_faults(position);
+  return end;
+}
+
+Word* Engine::expand_product(const Word* state, std::size_t position, Word* end) {
+  const Word* claim_end = run_to_the_end(claim_, state, after_claim_, after_claim_.data());
+  if (cells_[lower::kFaultedCell] != 0) collect_faults(position);
+  if (recorder_ != nullptr) recorder_->end_claim();
+  std::size_t index = 0;
+  for (const Word* moved = after_claim_.data(); moved != claim_end; moved += words_) {
+    if (recorder_ != nullptr) recorder_->follow_claim(index++);
+    end = expand_system(moved, position, end);
+  }
+  return end;
+}
+
+// After an accepting state, a counter waits for each process in turn to move or to be disabled. Only states where it
+// rests count as accepting, so every accepting cycle is fair.
+void Engine::advance_fairness(const Word* state, Word* first, Word* end) {
+  const lower::Layout& layout = program_.layout;
+  const int watched = layout.watched.read(state);
+  const int next = watched == layout.processes ? 0 : watched + 1;
+  bool enabled = watched == 0 && !accepting(state);
+  for (const Word* successor = first; successor != end; successor += words_) enabled |= layout.served.read(successor) != 0;
+  for (Word* successor = first; successor != end; successor += words_) {
+    if (!enabled || layout.served.read(successor) != 0) layout.watched.write(successor, next);
+    layout.served.write(successor, 0);
+  }
+}
+
+Expansion Engine::result(std::size_t sources, const Word* end) const {
+  return {sources, successors_.data(), (end - successors_.data()) / words_, {ends_.data(), sources}, incidents_};
+}
+
+Expansion Engine::expand(const Word* states, std::size_t count, std::size_t enough) {
+  incidents_.clear();
+  if (ends_.size() < count) ends_.resize(count);
+  Word* end = successors_.reserve(successors_.data(), room_);
+  std::size_t position = 0;
+  for (const Word* state = states; position < count; state += words_) {
+    const std::size_t first = end - successors_.data();
+    if (first >= enough * words_) break;
+    if (inspect_.function != kNone) {
+      run(inspect_, state, end);
+      if (cells_[lower::kFaultedCell] != 0) collect_faults(position);
+    }
+    end = claim_.function == kNone ? expand_system(state, position, end) : expand_product(state, position, end);
+    if (program_.fair) advance_fairness(state, successors_.data() + first, end);
+    ends_[position++] = end - successors_.data();
+  }
+  return result(position, end);
+}
+
+bool Engine::accepting(const Word* state) {
+  if (accepting_.function == kNone || program_.layout.watched.read(state) != 0) return false;
+  run(accepting_, state, nullptr);
+  return cells_[lower::kResultCell] != 0;
+}
+
+void Engine::rewind() {
+  for (const lower::Choice& choice : program_.choices) cells_[choice.cell] = choice.min;
+  initial_states_left_ = true;
+}
+
+Expansion Engine::next_initial_states() {
+  incidents_.clear();
+  ends_.resize(std::max<std::size_t>(ends_.size(), 1));
+  const std::vector<Word> zeros(words_);
+  Word* end = successors_.reserve(successors_.data(), room_);
+  if (!initial_states_left_) return result(0, end);
+  for (std::size_t tried = 0; tried < kInitialStatesAtOnce && initial_states_left_; ++tried) {
+    end = run({program_.entries.initial}, zeros.data(), successors_.reserve(end, room_));
+    initial_states_left_ = std::ranges::any_of(program_.choices, [&](const lower::Choice& choice) {
+      const bool wraps = cells_[choice.cell] == choice.max;
+      cells_[choice.cell] = wraps ? choice.min : cells_[choice.cell] + 1;
+      return !wraps;
+    });
+  }
+  collect_faults(0);
+  ends_[0] = end - successors_.data();
+  return result(1, end);
+}
+
+void Engine::clear_marks() {
+  for (const lower::Mark& mark : program_.marks) cells_[mark.cell] = 0;
+}
+
+}  // namespace gyre::engine
