@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstddef>
+#include <new>
+
+namespace gyre::store {
+
+/// The memory that this process occupies, now and at its peak.
+std::size_t resident_bytes();
+std::size_t peak_resident_bytes();
+
+class OutOfMemory : public std::bad_alloc {
+ public:
+  const char* what() const noexcept override { return "the memory budget is used up"; }
+};
+
+/// Keeps the whole process, and not just the store, within a limit: it goes by what the system says is resident.
+class Budget {
+ public:
+  /// The last `reserve` bytes are for bringing a search to rest.
+  Budget(std::size_t limit, std::size_t reserve) : limit_(limit), reserve_(reserve) {}
+
+  /// Whether `bytes` more leave the reserve alone.
+  bool affords(std::size_t bytes) const;
+  /// Call before using `bytes` more. Throws OutOfMemory if even the reserve does not cover them.
+  void admit(std::size_t bytes);
+  /// The reserve has been touched: the search should stop.
+  bool exhausted() const { return exhausted_; }
+  void exhaust() { exhausted_ = true; }
+  /// Keeps this much more free from now on, or less if it is negative.
+  void set_aside(std::ptrdiff_t bytes) { reserve_ += bytes; }
+
+ private:
+  std::size_t limit_;
+  std::size_t reserve_;
+  std::size_t allowance_ = 0;
+  bool exhausted_ = false;
+};
+
+/// Zeroed memory straight from the system, in huge pages where it is large enough.
+class Pages {
+ public:
+  static constexpr std::size_t kHuge = 2 << 20;
+
+  Pages() = default;
+  Pages(Budget& budget, std::size_t bytes);
+  Pages(Pages&& other) noexcept { *this = static_cast<Pages&&>(other); }
+  Pages& operator=(Pages&& other) noexcept;
+  ~Pages();
+
+  template <class T>
+  T* as() const {
+    return static_cast<T*>(start_);
+  }
+  std::size_t size() const { return size_; }
+
+ private:
+  void* start_ = nullptr;
+  std::size_t size_ = 0;
+};
+
+}  // namespace gyre::store

@@ -1,0 +1,4 @@
+find_library(ZSTD_LIBRARY zstd REQUIRED)
+find_path(ZSTD_INCLUDE_DIR zstd.h REQUIRED)
+gyre_part(store PUBLIC gyre_support PRIVATE ${ZSTD_LIBRARY})
+target_include_directories(gyre_store SYSTEM PRIVATE ${ZSTD_INCLUDE_DIR})

@@ -1,0 +1,92 @@
+#include "gyre/store/budget.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <utility>
+
+namespace gyre::store {
+namespace {
+
+/// Small requests are granted in lots, to ask the system seldom.
+constexpr std::size_t kLot = 128 << 10;
+/// For what the process takes between two requests.
+constexpr std::size_t kUnseenBytes = 512 << 10;
+constexpr std::size_t kSmallPage = 4096;
+
+/// The number that follows `label` in a file of /proc; 0 if there is none.
+std::size_t number_after(const char* path, const char* label) {
+  std::array<char, 4096> text{};
+  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return 0;
+  const bool has_text = read(descriptor, text.data(), text.size() - 1) > 0;
+  close(descriptor);
+  const char* found = has_text ? std::strstr(text.data(), label) : nullptr;
+  return found == nullptr ? 0 : std::strtoull(found + std::strlen(label), nullptr, 10);
+}
+
+char* map(std::size_t bytes) {
+  void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (start == MAP_FAILED) throw OutOfMemory();
+  return static_cast<char*>(start);
+}
+
+char* map_huge(std::size_t bytes) {
+  // Keeping the upper part leaves no gap to the previous mapping, so the kernel merges the two.
+  char* const wide = map(bytes + Pages::kHuge);
+  const std::size_t excess = reinterpret_cast<std::uintptr_t>(wide) % Pages::kHuge;
+  char* const start = wide + Pages::kHuge - excess;
+  munmap(wide, Pages::kHuge - excess);
+  if (excess != 0) munmap(start + bytes, excess);
+  madvise(start, bytes, MADV_HUGEPAGE);
+  return start;
+}
+
+}  // namespace
+
+std::size_t resident_bytes() { return number_after("/proc/self/statm", " ") * std::size_t(sysconf(_SC_PAGESIZE)); }
+
+std::size_t peak_resident_bytes() { return std::max(number_after("/proc/self/status", "VmHWM:") << 10, resident_bytes()); }
+
+bool Budget::affords(std::size_t bytes) const { return resident_bytes() + bytes + reserve_ <= limit_; }
+
+void Budget::admit(std::size_t bytes) {
+  if (bytes <= allowance_) {
+    allowance_ -= bytes;
+    return;
+  }
+  const std::size_t after = resident_bytes() + bytes + kLot;
+  exhausted_ |= after + reserve_ > limit_;
+  if (after + kUnseenBytes > limit_) {
+    exhausted_ = true;
+    throw OutOfMemory();
+  }
+  allowance_ = kLot;
+}
+
+Pages::Pages(Budget& budget, std::size_t bytes) : size_((bytes + kSmallPage - 1) / kSmallPage * kSmallPage) {
+  if (size_ == 0) return;
+  budget.admit(size_);
+  char* const start = size_ >= kHuge ? map_huge(size_) : map(size_);
+  // The budget sees only memory that has been touched.
+  for (std::size_t offset = 0; offset < size_; offset += kSmallPage) static_cast<volatile char*>(start)[offset] = 0;
+  start_ = start;
+}
+
+Pages& Pages::operator=(Pages&& other) noexcept {
+  std::swap(start_, other.start_);
+  std::swap(size_, other.size_);
+  return *this;
+}
+
+Pages::~Pages() {
+  if (start_ != nullptr) munmap(start_, size_);
+}
+
+}  // namespace gyre::store

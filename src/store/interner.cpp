@@ -1,0 +1,153 @@
+#include "interner.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+#include "gyre/support/hash.hpp"
+
+namespace gyre::store {
+namespace {
+
+constexpr std::size_t kFirstBuckets = 256;
+constexpr int kFirstDirectoryBits = 6;
+constexpr double kGrowthLoad = 0.86;
+/// When memory runs short, pages fill further. Even the first page then has room for one more batch.
+constexpr double kTightLoad = 0.91;
+constexpr double kSplitShare = 0.41;
+constexpr std::size_t kNarrowestSplit = 16;
+constexpr std::size_t kPrefetchDistance = 24;
+
+// Other constants than those of hash_words(), which has already chosen the rank.
+std::uint64_t hash_of(Word word) {
+  return fold_multiply(fold_multiply(word ^ 0xa0761d6478bd642f, 0xe7037ed1a0b428db), 0x8ebc6af09c88c6e3);
+}
+
+}  // namespace
+
+inline std::uint32_t Interner::Bucket::matching(std::uint8_t tag) const {
+#ifdef __SSE2__
+  const __m128i all = _mm_load_si128(reinterpret_cast<const __m128i*>(this));
+  const std::uint32_t equal = _mm_movemask_epi8(_mm_cmpeq_epi8(all, _mm_set1_epi8(char(tag))));
+#else
+  std::uint32_t equal = 0;
+  for (std::uint32_t slot = 0; slot < kSlots; ++slot) equal |= std::uint32_t(tags[slot] == tag) << slot;
+#endif
+  return equal & ((1U << size) - 1);
+}
+
+Interner::Interner(Budget& budget)
+    : budget_(budget),
+      log_(budget),
+      directory_(1 << kFirstDirectoryBits),
+      directory_shift_(64 - kFirstDirectoryBits),
+      bucket_mask_(kFirstBuckets - 1) {
+  memory_.emplace_back(budget, kFirstBuckets * sizeof(Bucket));
+  pages_.push_back({memory_.back().as<Bucket>(), 0, slots_at(kGrowthLoad)});
+}
+
+inline std::uint32_t Interner::find_or_add(Word word, std::uint64_t hash, std::uint32_t page_id, Bucket* bucket) {
+  Page& page = pages_[page_id];
+  for (;; bucket = after(page, bucket)) {
+    for (std::uint32_t slots = bucket->matching(std::uint8_t(hash)); slots != 0; slots &= slots - 1) {
+      const std::uint32_t id = bucket->ids[std::countr_zero(slots)];
+      if (log_[id] == word) return id;
+    }
+    if (bucket->size < kSlots) break;
+  }
+  const auto id = std::uint32_t(log_.size());
+  const std::uint32_t slot = bucket->size++;
+  bucket->ids[slot] = id;
+  bucket->tags[slot] = std::uint8_t(hash);
+  log_.push(word);
+  if (++page.size == page.limit) crowded_.push_back(page_id);
+  return id;
+}
+
+void Interner::intern(const Word* words, std::size_t count, std::uint32_t* ids) {
+  for (; !crowded_.empty(); crowded_.pop_back()) grow(crowded_.back());
+  if (log_.size() + count > std::numeric_limits<std::uint32_t>::max()) throw OutOfMemory();
+  log_.reserve(count);
+
+  // Three passes, so that all of a batch's cache misses overlap: first on the buckets, then on the log.
+  std::array<std::uint64_t, kBatch> hashes;
+  std::array<Bucket*, kBatch> homes;
+  for (std::size_t i = 0; i < count; ++i) {
+    hashes[i] = hash_of(words[i]);
+    homes[i] = home(pages_[page_of(hashes[i])], hashes[i]);
+    __builtin_prefetch(homes[i]);
+  }
+  for (std::size_t i = 0; i < count && bucket_mask_ >= 16 * kFirstBuckets; ++i) {
+    const std::uint32_t slots = homes[i]->matching(std::uint8_t(hashes[i]));
+    log_.prefetch(homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0));
+    __builtin_prefetch(homes[i] + int(homes[i]->size == kSlots));
+  }
+  for (std::size_t i = 0; i < count; ++i) ids[i] = find_or_add(words[i], hashes[i], page_of(hashes[i]), homes[i]);
+}
+
+void Interner::split_range(std::uint32_t page_id, std::uint32_t new_page_id) {
+  if (std::size_t(std::ranges::count(directory_, page_id)) < kNarrowestSplit) {
+    directory_.resize(2 * directory_.size());
+    for (std::size_t i = directory_.size(); i-- > 0;) directory_[i] = directory_[i / 2];
+    --directory_shift_;
+  }
+  const auto first = std::ranges::find(directory_, page_id);
+  const auto last = std::find_if(first, directory_.end(), [&](std::uint32_t id) { return id != page_id; });
+  std::fill_n(first, std::size_t(double(last - first) * kSplitShare + 0.5), new_page_id);
+}
+
+void Interner::grow(std::uint32_t page_id) {
+  const std::size_t page_bytes = (bucket_mask_ + 1) * sizeof(Bucket);
+  const std::size_t new_bytes = std::min(2 * page_bytes, Pages::kHuge);
+  if (pages_[page_id].size < slots_at(kTightLoad) && !budget_.affords(new_bytes)) {
+    pages_[page_id].limit = slots_at(kTightLoad);
+    budget_.exhaust();
+    return;
+  }
+  if (moving_.capacity() < pages_[page_id].size + kSlots + kPrefetchDistance) {
+    budget_.admit((slots_at(1) - moving_.capacity()) * sizeof(std::uint32_t));
+    moving_ = {};
+    moving_.reserve(slots_at(1) + kSlots + kPrefetchDistance);
+  }
+  Pages fresh(budget_, new_bytes);
+
+  Bucket* const buckets = pages_[page_id].buckets;
+  moving_.resize(pages_[page_id].size + kSlots + kPrefetchDistance);
+  std::uint32_t* end = moving_.data();
+  for (Bucket& bucket : std::span(buckets, bucket_mask_ + 1)) {
+    std::ranges::copy(bucket.ids, end);
+    end += std::exchange(bucket.size, 0);
+  }
+  moving_.resize(end - moving_.data());
+  if (new_bytes > page_bytes) {
+    bucket_mask_ = 2 * bucket_mask_ + 1;
+    pages_[page_id] = {fresh.as<Bucket>(), 0, slots_at(kGrowthLoad)};
+    memory_[page_id] = std::move(fresh);
+  } else {
+    split_range(page_id, std::uint32_t(pages_.size()));
+    pages_[page_id] = {buckets, 0, slots_at(kGrowthLoad)};
+    pages_.push_back({fresh.as<Bucket>(), 0, slots_at(kGrowthLoad)});
+    memory_.push_back(std::move(fresh));
+  }
+  reinsert(moving_);
+}
+
+void Interner::reinsert(const std::vector<std::uint32_t>& ids) {
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    log_.prefetch(ids[std::min(i + kPrefetchDistance, ids.size() - 1)]);
+    const std::uint64_t hash = hash_of(log_[ids[i]]);
+    Page& page = pages_[page_of(hash)];
+    Bucket* bucket = home(page, hash);
+    while (bucket->size == kSlots) bucket = after(page, bucket);
+    const std::uint32_t slot = bucket->size++;
+    bucket->ids[slot] = ids[i];
+    bucket->tags[slot] = std::uint8_t(hash);
+    ++page.size;
+  }
+}
+
+}  // namespace gyre::store

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <span>
+
+namespace gyre::store {
+
+static_assert(std::endian::native == std::endian::little, "narrow words and shards are little-endian");
+
+/// Words with the unused high bits of both their halves left out, in a whole number of bytes each.
+/// Reading and writing touch up to eight bytes past the last one.
+struct Narrow {
+  std::uint8_t low_bits = 32;
+  std::uint8_t bits = 64;
+  std::uint8_t stride = 8;
+
+  static Narrow of(int low_bits, int bits) { return {std::uint8_t(low_bits), std::uint8_t(bits), std::uint8_t((bits + 7) / 8)}; }
+
+  static Narrow fitting(std::span<const std::uint64_t> words) {
+    std::uint64_t any = 1;
+    for (const std::uint64_t word : words) any |= word;
+    const int low_bits = int(std::bit_width(std::uint32_t(any)));
+    return of(low_bits, low_bits + int(std::bit_width(any >> 32)));
+  }
+
+  void write(std::span<const std::uint64_t> words, char* bytes) const {
+    for (const std::uint64_t word : words) {
+      const std::uint64_t packed = std::uint32_t(word) | word >> 32 << low_bits;
+      std::memcpy(bytes, &packed, sizeof packed);
+      bytes += stride;
+    }
+  }
+
+  std::uint64_t read(const char* bytes, std::size_t index) const {
+    std::uint64_t packed = 0;
+    std::memcpy(&packed, bytes + index * stride, sizeof packed);
+    packed &= ~std::uint64_t{0} >> (64 - bits);
+    return (packed & ((std::uint64_t{1} << low_bits) - 1)) | packed >> low_bits << 32;
+  }
+};
+
+}  // namespace gyre::store
