@@ -21,12 +21,14 @@ void check_assertion(Scope& scope, const Action& action) {
   scope.code.place(holds);
 }
 
-void print(Scope scope, const Action& action) {
+void print(Scope& scope, const Action& action) {
   // The search evaluates the arguments too, since doing so can be a run-time error.
-  scope.prints = true;
   std::vector<Value> values;
   values.reserve(action.args.size());
-  for (const Expr& arg : action.args) values.push_back(evaluate(scope, arg));
+  for (const Expr& arg : action.args) {
+    // Printing is no reason to keep a hidden variable; trails, which show what is printed, keep them all.
+    values.push_back(lasts_one_step(scope, arg) ? is_set(scope, arg) : evaluate(scope, arg));
+  }
   add_note(scope, {Note::Kind::Print, action.text, action.subject}, values);
 }
 
@@ -39,13 +41,20 @@ void set_priority(Scope& scope, const Action& action) {
   });
 }
 
+void run_assignment(Scope& scope, const Expr& target, const Expr& value) {
+  const bool counts = (value->op == Op::Add || value->op == Op::Subtract) && same(value->args[0], target);
+  if (!counts || !lasts_one_step(scope, target) || scope.model().strict_ranges) return assign(scope, target, evaluate(scope, value));
+  // A hidden counter that nothing reads need not be kept, so adding to an unset one leaves it unset.
+  const Label unset = scope.code.label();
+  const Value amount = evaluate(scope, value->args[1]);
+  scope.code.jump_if(Op::Equal, is_set(scope, target), 0, unset);
+  assign(scope, target, scope.code.compute(value->op, evaluate(scope, target), amount));
+  scope.code.place(unset);
+}
+
 void run(Scope& scope, const Action& action) {
   switch (action.kind) {
-    case Action::Kind::Assign: {
-      Scope reading = scope;
-      reading.unobserved = action.args[0]->value;
-      return assign(scope, action.args[0], evaluate(reading, action.args[1]));
-    }
+    case Action::Kind::Assign: return run_assignment(scope, action.args[0], action.args[1]);
     case Action::Kind::Assert: return check_assertion(scope, action);
     case Action::Kind::Require: {
       const Label holds = scope.code.label();

@@ -37,7 +37,7 @@ Value element_index(Scope& scope, const Expression& expr) {
 Value read_variable(Scope& scope, int variable, const Value& index) {
   if (scope.layout().fixed_channel[variable]) return scope.code.compute(Op::Add, first_channel_of(scope, variable), index);
   const VariableLayout& layout = layout_of(scope, variable);
-  if (layout.written.bits != 0 && scope.unobserved != variable && !scope.prints) {
+  if (layout.written.bits != 0) {
     scope.require(scope.load(layout.written, index), {1, 1}, "", Fault::Kind::Hidden, variable);
   }
   return scope.load(layout.value, index);
@@ -159,6 +159,14 @@ void store_variable(Scope& scope, int variable, const Value& index, const Value&
   const Value converted = convert(scope, value, declared.type, "'" + plain_name(declared) + "'");
   scope.store(layout.value, fit(scope, converted, layout.value), index);
   scope.store(layout.written, 1, index);
+}
+
+bool lasts_one_step(const Scope& scope, const Expr& expr) {
+  return expr->op == Op::Variable && layout_of(scope, expr->value).written.bits != 0;
+}
+
+Value is_set(Scope& scope, const Expr& place) {
+  return scope.load(layout_of(scope, place->value).written, element_index(scope, *place));
 }
 
 void assign(Scope& scope, const Expr& target, const Value& value) {

@@ -18,6 +18,12 @@ void store_variable(Scope& scope, int variable, const Value& index, const Value&
 /// `target` is an Op::Variable.
 void assign(Scope& scope, const model::Expr& target, const Value& value);
 
+/// Whether it is a hidden variable that is cleared after each step.
+bool lasts_one_step(const Scope& scope, const model::Expr& expr);
+
+/// Whether this step has set such a variable. Checks the indices as reading it would.
+Value is_set(Scope& scope, const model::Expr& place);
+
 /// Checks a value against the range that the layout has room for.
 Value fit(Scope& scope, const Value& value, const Storage& storage);
 

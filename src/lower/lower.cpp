@@ -1,5 +1,6 @@
 #include "gyre/lower/lower.hpp"
 
+#include "ample.hpp"
 #include "expressions.hpp"
 #include "gyre/model/choices.hpp"
 #include "lifetime.hpp"
@@ -33,15 +34,17 @@ void write_all_moves(Scope& scope) {
 
 void write_step(Scope& scope) {
   Lowering& shared = scope.shared;
-  if (!shared.uses_timeout) return write_all_moves(scope);
   const int all_moves = shared.function({"all moves", {}}, write_all_moves);
   const Label done = scope.code.label();
-  scope.code.assign(shared.taken(), 0);
+  try_one_process(scope, done);
+  if (shared.uses_timeout) scope.code.assign(shared.taken(), 0);
   scope.call(all_moves);
-  scope.code.jump_if(Op::NotEqual, shared.taken(), 0, done);
-  scope.code.assign(shared.named_cell("timeout"), 1);
-  scope.call(all_moves);
-  scope.code.assign(shared.named_cell("timeout"), 0);
+  if (shared.uses_timeout) {
+    scope.code.jump_if(Op::NotEqual, shared.taken(), 0, done);
+    scope.code.assign(shared.named_cell("timeout"), 1);
+    scope.call(all_moves);
+    scope.code.assign(shared.named_cell("timeout"), 0);
+  }
   scope.code.place(done);
 }
 
@@ -62,7 +65,7 @@ void write_inspect(Scope& scope) {
   }
   Program& program = scope.shared.program;
   scope.statement = kNone;
-  scope.silent = true;
+  scope.silent = !options.strict_premises;
   for (int id = 0; id < std::ssize(options.premises); ++id) {
     const Label next = scope.code.label();
     scope.abandon = next;

@@ -23,8 +23,6 @@ struct Scope {
   Label abandon;            ///< Where to go after a run-time error.
   int statement = kNone;    ///< What to blame for one.
   int query_depth = 0;      ///< How many calls of enabled() this is inside.
-  int unobserved = kNone;   ///< A hidden variable whose value does not matter here.
-  bool prints = false;      ///< Values are only printed, so no hidden variable matters.
   int mark = kNone;         ///< A mark that is set exactly when this point is reached.
   bool silent = false;  ///< Run-time errors go unreported, as in a condition that no property asked for.
   const std::map<int, Label>* region_labels = nullptr;  ///< In a region's function: its shared locations.

@@ -1,5 +1,7 @@
 #include "processes.hpp"
 
+#include <bit>
+
 #include "expressions.hpp"
 #include "moves.hpp"
 
@@ -91,12 +93,20 @@ Value for_process(Scope& scope, const Value& pid, int type, const std::function<
 
 Value is_at(Scope& scope, const std::function<bool(const Location&)>& wanted) {
   const std::vector<int>& location_of = scope.layout().types[scope.self().type].location_of;
+  Builder& code = scope.code;
   const Value pc = scope.load(scope.self().pc);
+  std::vector<std::uint32_t> sets(scope.self().pc.max / 32 + 1);
+  for (std::size_t value = 0; value < location_of.size(); ++value) {
+    if (location_of[value] != kNone && wanted(scope.type().locations[location_of[value]])) sets[value / 32] |= 1U << value % 32;
+  }
   Value found = 0;
-  for (int code = 0; code < std::ssize(location_of); ++code) {
-    if (location_of[code] == kNone || !wanted(scope.type().locations[location_of[code]])) continue;
-    const Value here = scope.code.compute(Op::Equal, pc, code);
-    found = found.is(0) ? here : scope.code.compute(Op::BitOr, found, here);
+  for (int part = 0; part < std::ssize(sets); ++part) {
+    if (sets[part] == 0) continue;
+    const Value here = std::has_single_bit(sets[part])
+                           ? code.compute(Op::Equal, pc, 32 * part + std::countr_zero(sets[part]))
+                           : code.compute(Op::BitAnd, code.compute(Op::ShiftRight, std::int32_t(sets[part]), pc),
+                                          code.compute(Op::Equal, code.compute(Op::ShiftRight, pc, 5), part));
+    found = found.is(0) ? here : code.compute(Op::BitOr, found, here);
   }
   return found;
 }

@@ -33,6 +33,7 @@ int Tree::build(const std::vector<int>& word_bits, int first, int last) {
 // Neighbours in a batch are siblings or cousins and differ in few parts, so only changes are looked up.
 void Tree::encode(Word* values, std::size_t count, Interner& parts) {
   std::array<Word, Interner::kBatch + 1> changes;
+  changes[0] = values[0];
   std::array<std::uint16_t, Interner::kBatch> latest_change;
   std::array<std::uint32_t, Interner::kBatch> ids;
   std::size_t changed = 0;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "gyre/lower/program.hpp"
+#include "gyre/model/independence.hpp"
 #include "gyre/model/model.hpp"
 
 namespace gyre::lower {
@@ -14,6 +15,8 @@ struct Options {
   int claim = kNone;                  ///< A process type that steps along with the system.
   bool accept_labels = false;         ///< The processes' own accepting locations count.
   std::vector<model::Expr> premises;  ///< Conditions that get a Mark.
+  bool strict_premises = false;       ///< An error in evaluating one is reported.
+  const model::Independence* independence = nullptr;  ///< For partial-order reduction.
   bool stutters = false;
   bool fair = false;
   bool traced = false;  ///< Adds Trace and Note, for trails and simulation. The layout stays the same.

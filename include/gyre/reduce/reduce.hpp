@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "gyre/model/independence.hpp"
+#include "gyre/model/model.hpp"
+
+/// Makes a model's state space smaller without changing a verdict. Every location and edge keeps its number, so a run
+/// of the reduced model names a run of the original.
+namespace gyre::reduce {
+
+/// What the property looks at, beyond assertions, deadlocks and run-time errors.
+struct Observer {
+  std::vector<model::Expr> expressions;
+  int claim = model::kNone;  ///< A hand-written automaton, which may count steps.
+  bool uses_next = false;
+  bool accept_labels = false;
+  bool fair = false;
+};
+
+struct Account {
+  std::string name;
+  bool applied = false;
+  std::string detail;  ///< What it did, or why it did not run.
+};
+
+/// Rules that tests switch off, to show that they notice.
+enum class Sabotage { None, CycleCondition, Independence };
+
+struct Reduced {
+  model::Model model;
+  model::Independence independence;
+  std::vector<Account> accounts;
+};
+
+Reduced reduce(const model::Model& model, const Observer& observer, Sabotage sabotage = Sabotage::None);
+
+/// For each variable, whether its value can affect what the processes do or the observer sees.
+std::vector<bool> relevant_variables(const model::Model& model, const Observer& observer);
+
+}  // namespace gyre::reduce

@@ -1,0 +1,207 @@
+#include "accesses.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "gyre/model/choices.hpp"
+
+namespace gyre::reduce {
+namespace {
+
+using namespace model;
+using Mode = Access::Mode;
+
+bool on_a_channel(Mode mode) { return mode >= Mode::Send && mode <= Mode::Exclusive; }
+
+bool modes_conflict(Mode a, Mode b) {
+  if (a > b) std::swap(a, b);
+  if (b <= Mode::Write) return b == Mode::Write;
+  if (a >= Mode::Census) return a != b || a == Mode::Birth;
+  if (!on_a_channel(a) || !on_a_channel(b)) return false;
+  return !(a == Mode::Send && b == Mode::Receive) && !(a == Mode::Inspect && b == Mode::Inspect);
+}
+
+bool identical(const Access& a, const Access& b) {
+  return a.mode == b.mode && a.variable == b.variable && a.pools == b.pools && std::ranges::equal(a.which, b.which, same);
+}
+
+}  // namespace
+
+bool may_conflict(const Access& a, const Access& b) {
+  if (a.variable != b.variable || !modes_conflict(a.mode, b.mode)) return false;
+  if (on_a_channel(a.mode) && std::ranges::find_first_of(a.pools, b.pools) == a.pools.end()) return false;
+  for (std::size_t i = 0; i < a.which.size(); ++i) {
+    const bool both_constant = a.which[i] && b.which[i] && a.which[i]->op == Op::Constant && b.which[i]->op == Op::Constant;
+    if (both_constant && a.which[i]->value != b.which[i]->value) return false;
+  }
+  return true;
+}
+
+AccessTable::AccessTable(const Model& model, const ChannelFlow& flow, const Population& population)
+    : model_(model), flow_(flow), by_variable_(model.variables.size() + 1), of_edge_(model.process_types.size()) {
+  for (int type = 0; type < std::ssize(model.process_types); ++type) {
+    const std::vector<Location>& locations = model.process_types[type].locations;
+    std::vector<bool>& inner = inner_.emplace_back(locations.size());
+    if (!population.runs[type]) continue;
+    for (const Location& location : locations) {
+      for (const Edge& edge : location.edges) inner[edge.target] = inner[edge.target] || edge.keeps_control;
+    }
+    of_edge_[type].resize(locations.size());
+    for (int location = 0; location < std::ssize(locations); ++location) {
+      for (int edge = 0; edge < std::ssize(locations[location].edges); ++edge) {
+        std::vector<int>& ids = of_edge_[type][location].emplace_back();
+        for (const Access& access : accesses_of(type, location, edge)) ids.push_back(number(type, access));
+      }
+    }
+  }
+  inherit_from_children();
+  find_futures();
+}
+
+Expr AccessTable::if_stable(const Expr& expr) const {
+  if (const std::optional<std::int32_t> value = constant_value(expr)) return constant(*value);
+  bool stable = true;
+  visit(expr, [&](const Expression& node) {
+    stable &= node.op == Op::Variable ? !flow_.is_assigned(node.value) : node.op <= Op::Pid;
+  });
+  return stable ? expr : nullptr;
+}
+
+Access AccessTable::on_channel(Mode mode, const Expr& channel) const {
+  return {mode, kNone, flow_.pools_of(channel), {if_stable(channel)}};
+}
+
+Access AccessTable::on_variable(Mode mode, const Expression& place) const {
+  Access access{mode, place.value};
+  for (const Expr& index : place.args) access.which.push_back(if_stable(index));
+  return access;
+}
+
+std::vector<Access> AccessTable::reads(const Expr& expr) const {
+  std::vector<Access> found;
+  visit(expr, [&](const Expression& node) {
+    if (node.op == Op::Variable && model_.variables[node.value].owner == kNone && flow_.is_assigned(node.value)) {
+      found.push_back(on_variable(Mode::Read, node));
+    } else if (node.op >= Op::Length && node.op != Op::AnyMessage) {
+      found.push_back(on_channel(Mode::Inspect, node.args[0]));
+    } else if (node.op > Op::Pid && node.op <= Op::Remote && node.op != Op::Timeout) {
+      found.push_back({Mode::Census});
+    }
+  });
+  return found;
+}
+
+bool AccessTable::is_tested(int type, int location, int edge) const {
+  const std::vector<Edge>& edges = model_.process_types[type].locations[location].edges;
+  return inner_[type][location] || std::ranges::any_of(edges, [&](const Edge& other) { return yields(other, edge); });
+}
+
+std::vector<Access> AccessTable::accesses_of(int type, int location, int index) const {
+  const Edge& edge = model_.process_types[type].locations[location].edges[index];
+  std::vector<Access> found;
+  const auto read = [&](const Expr& expr) { std::ranges::move(reads(expr), std::back_inserter(found)); };
+  const auto write = [&](const Expr& target) {
+    if (target && model_.variables[target->value].owner == kNone) found.push_back(on_variable(Mode::Write, *target));
+  };
+  read(model_.process_types[type].provided);
+  for_each_expression(edge, read);
+  if (edge.transfer) {
+    const Transfer::Kind kind = edge.transfer->kind;
+    const bool plain = (kind == Transfer::Kind::Send || kind == Transfer::Kind::Receive) && !is_tested(type, location, index);
+    found.push_back(on_channel(!plain ? Mode::Exclusive : edge.transfer->sends() ? Mode::Send : Mode::Receive,
+                               edge.transfer->channel));
+    for (const MessageField& field : edge.transfer->fields) write(field.target);
+  }
+  for (const Action& action : edge.actions) {
+    if (action.kind == Action::Kind::Assign) write(action.args[0]);
+    if (action.kind == Action::Kind::Spawn) found.push_back({Mode::Birth});
+    if (action.kind != Action::Kind::Exit) continue;
+    found.push_back({Mode::Death});
+    for (int pool = 0; pool < std::ssize(flow_.pools()); ++pool) {
+      if (flow_.pools()[pool].owner != type) continue;
+      const int creator = flow_.pools()[pool].variables.front();
+      const bool scalar = model_.variables[creator].dimensions.empty();
+      found.push_back({Mode::Exclusive, kNone, {pool}, {scalar ? if_stable(variable(creator)) : nullptr}});
+    }
+  }
+  return found;
+}
+
+int AccessTable::number(int type, const Access& access) {
+  std::vector<int>& similar = access.variable == kNone ? by_variable_.back() : by_variable_[access.variable];
+  for (auto id = similar.rbegin(); id != similar.rend(); ++id) {
+    if (entries_[*id].type == type && identical(entries_[*id].access, access)) return *id;
+  }
+  similar.push_back(int(entries_.size()));
+  entries_.push_back({type, access});
+  return similar.back();
+}
+
+// A statement that starts a process answers for all that the process, and those that it starts, will ever do.
+void AccessTable::inherit_from_children() {
+  const auto anonymous = [](Access access) {
+    for (Expr& part : access.which) part = part && part->op == Op::Constant ? part : nullptr;
+    return access;
+  };
+  const auto legacy_of = [&](int child) {
+    std::vector<Access> legacy;
+    for (const Entry& entry : entries_) {
+      if (entry.type == child) legacy.push_back(anonymous(entry.access));
+    }
+    for_each_expression_of(model_, child, [&](const Expr& expr) {
+      for (const Access& access : reads(expr)) legacy.push_back(anonymous(access));
+    });
+    return legacy;
+  };
+  for (std::size_t known = 0; std::exchange(known, entries_.size()) != entries_.size();) {
+    for (int type = 0; type < std::ssize(of_edge_); ++type) {
+      for (std::size_t location = 0; location < of_edge_[type].size(); ++location) {
+        for (std::size_t edge = 0; edge < of_edge_[type][location].size(); ++edge) {
+          std::vector<int>& ids = of_edge_[type][location][edge];
+          for (const Action& action : model_.process_types[type].locations[location].edges[edge].actions) {
+            if (action.kind != Action::Kind::Spawn) continue;
+            for (const Access& access : legacy_of(action.subject)) ids.push_back(number(type, access));
+          }
+          std::ranges::sort(ids);
+          ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+        }
+      }
+    }
+  }
+}
+
+void AccessTable::find_futures() {
+  std::vector<std::vector<int>> made_at(entries_.size());
+  std::vector<std::vector<std::vector<int>>> predecessors(of_edge_.size());
+  for (std::size_t type = 0; type < of_edge_.size(); ++type) {
+    predecessors[type].resize(of_edge_[type].size());
+    for (int location = 0; location < std::ssize(of_edge_[type]); ++location) {
+      const std::vector<Edge>& edges = model_.process_types[type].locations[location].edges;
+      for (std::size_t edge = 0; edge < edges.size(); ++edge) {
+        if (!has_action(edges[edge], Action::Kind::Exit)) predecessors[type][edges[edge].target].push_back(location);
+        for (const int id : of_edge_[type][location][edge]) made_at[id].push_back(location);
+      }
+    }
+  }
+  for (std::size_t id = 0; id < entries_.size(); ++id) {
+    Entry& entry = entries_[id];
+    entry.ahead_of.resize(of_edge_[entry.type].size());
+    for (std::vector<int>& pending = made_at[id]; !pending.empty();) {
+      const int location = pending.back();
+      pending.pop_back();
+      if (entry.ahead_of[location]) continue;
+      entry.ahead_of[location] = true;
+      std::ranges::copy(predecessors[entry.type][location], std::back_inserter(pending));
+    }
+  }
+}
+
+std::vector<int> AccessTable::conflicting(const Access& access) const {
+  std::vector<int> found;
+  for (const int id : access.variable == kNone ? by_variable_.back() : by_variable_[access.variable]) {
+    if (may_conflict(access, entries_[id].access)) found.push_back(id);
+  }
+  return found;
+}
+
+}  // namespace gyre::reduce

@@ -1,0 +1,177 @@
+#include "partial_order.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "gyre/model/choices.hpp"
+#include "gyre/model/graph.hpp"
+
+// The steps of one process stand for all when they are quiet and commute with all that the others can still do.
+//
+// No cycle of states may consist of such steps only, or the others would be ignored for ever. Two static rules see to
+// that. First, every loop of candidates within a process consumes a message. Second, within such a loop a send is
+// enough only if it goes to a channel with a higher number than all that the loop consumes from. The lowest channel
+// consumed in a cycle would then never be refilled.
+namespace gyre::reduce {
+namespace {
+
+using namespace model;
+using Steps = std::vector<std::optional<QuietStep>>;
+
+constexpr std::size_t kMostRivals = 64;
+constexpr int kCarefulRounds = 40;
+
+class Analysis {
+ public:
+  Analysis(const Model& model, const QuietSteps& steps, Sabotage sabotage)
+      : model_(model), steps_(steps), sabotage_(sabotage), odds_(steps.table().entries().size(), Odds::Unknown) {
+    result_.rivals.resize(odds_.size());
+  }
+
+  Independence run() {
+    for (int type = 0; type < std::ssize(model_.process_types); ++type) {
+      Steps steps(model_.process_types[type].locations.size());
+      for (int location = 0; location < std::ssize(steps); ++location) {
+        steps[location] = steps_.from(type, location);
+        if (steps[location] && odds_of(*steps[location]) == Odds::Never) steps[location].reset();
+      }
+      if (sabotage_ != Sabotage::CycleCondition) {
+        break_idle_loops(steps);
+        order_channels(steps);
+      }
+      auto& candidates = result_.candidates.emplace_back(steps.size());
+      for (std::size_t location = 0; location < steps.size(); ++location) {
+        if (!steps[location]) continue;
+        std::erase_if(steps[location]->accesses, [&](int id) { return result_.rivals[id].empty(); });
+        candidates[location] = {std::move(steps[location]->conditions), std::move(steps[location]->accesses)};
+      }
+    }
+    return std::move(result_);
+  }
+
+ private:
+  /// How often an access is free of rivals.
+  enum class Odds { Unknown, Always, Often, Seldom, Never };
+
+  Odds find_rivals(int id) {
+    const AccessTable::Entry& mine = steps_.table().entries()[id];
+    if (sabotage_ == Sabotage::Independence && mine.access.mode == Access::Mode::Read) return Odds::Always;
+    std::vector<Independence::Rival>& rivals = result_.rivals[id];
+    Odds odds = Odds::Always;
+    for (const int other_id : steps_.table().conflicting(mine.access)) {
+      const AccessTable::Entry& other = steps_.table().entries()[other_id];
+      if (other.type == mine.type && steps_.population().singular[mine.type]) continue;
+      Independence::Rival rival{other.type, other.ahead_of};
+      for (std::size_t i = 0; i < mine.access.which.size(); ++i) {
+        const Expr& a = mine.access.which[i];
+        const Expr& b = other.access.which[i];
+        if (a && b && !(same(a, b) && is_global(a))) rival.apart_if.emplace_back(a, b);
+      }
+      odds = std::max(odds, !rival.apart_if.empty() ? Odds::Often : odds_of_passing(rival, mine.type));
+      add(rivals, std::move(rival));
+    }
+    if (rivals.size() > kMostRivals) odds = Odds::Never;
+    if (odds == Odds::Never) rivals.clear();
+    return odds;
+  }
+
+  bool is_global(const Expr& expr) const {
+    bool global = true;
+    visit(expr, [&](const Expression& node) {
+      global &= node.op != Op::Pid && (node.op != Op::Variable || model_.variables[node.value].owner == kNone);
+    });
+    return global;
+  }
+
+  /// The odds that a rival has left all its conflicting accesses behind.
+  Odds odds_of_passing(const Independence::Rival& rival, int mover) const {
+    if (std::ranges::count(rival.at, false) != 0) return Odds::Seldom;
+    // A process that is started at run time may have no twin.
+    const auto is_rival = [&](const InitialProcess& process) { return process.type == rival.type; };
+    const bool ends = std::ranges::any_of(model_.process_types[rival.type].locations, is_final);
+    return ends || (rival.type == mover && std::ranges::count_if(model_.initial_processes, is_rival) < 2) ? Odds::Seldom : Odds::Never;
+  }
+
+  static void add(std::vector<Independence::Rival>& rivals, Independence::Rival rival) {
+    const auto same_pair = [](const auto& x, const auto& y) { return same(x.first, y.first) && same(x.second, y.second); };
+    for (Independence::Rival& known : rivals) {
+      if (known.type != rival.type || !std::ranges::equal(known.apart_if, rival.apart_if, same_pair)) continue;
+      for (std::size_t i = 0; i < known.at.size(); ++i) known.at[i] = known.at[i] || rival.at[i];
+      return;
+    }
+    rivals.push_back(std::move(rival));
+  }
+
+  Odds odds_of(const QuietStep& step) {
+    Odds odds = Odds::Always;
+    for (const int id : step.accesses) {
+      if (odds_[id] == Odds::Unknown) odds_[id] = find_rivals(id);
+      odds = std::max(odds, odds_[id]);
+    }
+    return odds;
+  }
+
+  static GraphShape shape_of(const Steps& steps, bool with_consuming) {
+    std::vector<std::vector<int>> leads_to(steps.size());
+    for (std::size_t location = 0; location < steps.size(); ++location) {
+      if (!steps[location]) continue;
+      for (const QuietStep::Ending& ending : steps[location]->endings) {
+        if (with_consuming || !ending.consumes) leads_to[location].push_back(ending.location);
+      }
+    }
+    return analyse_graph(leads_to);
+  }
+
+  /// Gives up candidates until no loop is left that consumes nothing, the least promising first.
+  void break_idle_loops(Steps& steps) {
+    for (int round = 0;; ++round) {
+      const GraphShape shape = shape_of(steps, false);
+      std::map<int, std::pair<Odds, int>> worst;
+      for (int location = 0; location < std::ssize(steps); ++location) {
+        if (shape.loop_head[location]) worst[shape.component[location]] = {odds_of(*steps[location]), location};
+      }
+      if (worst.empty()) return;
+      for (int location = 0; location < std::ssize(steps); ++location) {
+        const auto loop = worst.find(shape.component[location]);
+        if (loop == worst.end()) continue;
+        if (odds_of(*steps[location]) > loop->second.first) loop->second = {odds_of(*steps[location]), location};
+        if (round >= kCarefulRounds && shape.loop_head[location]) steps[location].reset();
+      }
+      for (const auto& [component, choice] : worst) steps[choice.second].reset();
+    }
+  }
+
+  static void order_channels(Steps& steps) {
+    const GraphShape shape = shape_of(steps, true);
+    std::map<int, std::vector<Expr>> inputs;
+    for (std::size_t location = 0; location < steps.size(); ++location) {
+      if (!steps[location]) continue;
+      for (const QuietStep::Ending& ending : steps[location]->endings) {
+        if (!ending.consumes || shape.component[ending.location] != shape.component[location]) continue;
+        std::vector<Expr>& known = inputs[shape.component[location]];
+        if (std::ranges::none_of(known, [&](const Expr& input) { return same(input, ending.consumes); })) known.push_back(ending.consumes);
+      }
+    }
+    for (std::size_t location = 0; location < steps.size(); ++location) {
+      const auto loop = inputs.find(shape.component[location]);
+      if (loop == inputs.end()) continue;
+      for (const Expr& output : steps[location]->sends_to) {
+        for (const Expr& input : loop->second) steps[location]->conditions.push_back(output ? make(Op::Greater, {output, input}) : constant(0));
+      }
+    }
+  }
+
+  const Model& model_;
+  const QuietSteps& steps_;
+  Sabotage sabotage_;
+  std::vector<Odds> odds_;
+  Independence result_;
+};
+
+}  // namespace
+
+Independence find_independence(const Model& model, const QuietSteps& steps, Sabotage sabotage) {
+  return Analysis(model, steps, sabotage).run();
+}
+
+}  // namespace gyre::reduce

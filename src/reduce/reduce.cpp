@@ -1,0 +1,96 @@
+#include "gyre/reduce/reduce.hpp"
+
+#include <fmt/core.h>
+
+#include "dead_variables.hpp"
+#include "merging.hpp"
+#include "partial_order.hpp"
+#include "slicing.hpp"
+
+namespace gyre::reduce {
+namespace {
+
+using namespace model;
+
+/// Why no step may be moved past another's; empty if they may.
+std::string reason_to_keep_order(const Model& model, const Observer& observer) {
+  if (observer.claim != kNone) return "a hand-written claim may count steps";
+  if (observer.uses_next) return "the formula uses X";
+  if (model.uses_priorities) return "with priorities any step can hold back another process";
+  std::string reason;
+  const auto check = [&](const Expr& expr, bool observed) {
+    visit(expr, [&](const Expression& node) {
+      if (node.op == Op::LastPid) reason = "_last sees every step";
+      if (node.op == Op::Enabled) reason = "enabled() sees every step";
+      if (node.op == Op::PcValue) reason = "pc_value() sees every step";
+      if (node.op == Op::Timeout && observed) reason = "the property reads timeout";
+    });
+  };
+  for (const Expr& expr : observed_expressions(model, observer)) check(expr, true);
+  const Population population = survey_population(model);
+  for (int type = 0; type < std::ssize(model.process_types); ++type) {
+    if (population.runs[type]) for_each_expression_of(model, type, [&](const Expr& expr) { check(expr, false); });
+  }
+  return reason;
+}
+
+/// Under fairness it matters when a process is disabled, and these make that depend on where others are.
+std::string reason_to_keep_fair_order(const Model& model) {
+  const auto is_rendezvous = [&](const Variable& declared) {
+    return declared.creates_channel != kNone && model.channel_types[declared.creates_channel].capacity == 0;
+  };
+  if (std::ranges::any_of(model.variables, is_rendezvous)) return "fairness with rendezvous";
+  bool reads_timeout = false;
+  for_each_expression(model, [&](const Expr& expr) {
+    visit(expr, [&](const Expression& node) { reads_timeout |= node.op == Op::Timeout; });
+  });
+  return reads_timeout ? "fairness with timeout" : "";
+}
+
+Account tell(const char* name, int count, const char* one, const char* many, const std::string& otherwise) {
+  return {name, count > 0, count > 0 ? fmt::format("{} {}", count, count == 1 ? one : many) : otherwise};
+}
+
+int count_candidates(const Independence& independence) {
+  int count = 0;
+  for (const auto& type : independence.candidates) {
+    count += int(std::ranges::count_if(type, [](const auto& candidate) { return candidate.has_value(); }));
+  }
+  return count;
+}
+
+}  // namespace
+
+Reduced reduce(const Model& model, const Observer& observer, Sabotage sabotage) {
+  Reduced reduced{model};
+  const int dropped = drop_unread_variables(reduced.model, observer);
+
+  std::string no_merging = reason_to_keep_order(reduced.model, observer);
+  std::string no_partial_order = no_merging;
+  if (observer.fair && no_merging.empty()) {
+    no_merging = reason_to_keep_fair_order(reduced.model);
+    no_partial_order = "fairness needs every enabled process";
+  }
+  int merged = 0;
+  if (no_merging.empty()) {
+    // Merging changes no access, so both reductions may share one analysis of them.
+    const QuietSteps steps(reduced.model, observer);
+    merged = merge_statements(reduced.model, steps.flow(), find_passable_locations(reduced.model, steps));
+    if (no_partial_order.empty()) reduced.independence = find_independence(reduced.model, steps, sabotage);
+    no_merging = "no statement is private to its process";
+  }
+  if (no_partial_order.empty()) no_partial_order = "no step is independent of the other processes";
+
+  // Last, because it turns constants of a process, such as its channels, into variables.
+  const int blanked = reset_dead_variables(reduced.model, observer);
+
+  reduced.accounts = {
+      tell("write-only variables", dropped, "variable dropped", "variables dropped", "every variable is read"),
+      tell("dead variables", blanked, "variable reset", "variables reset", "no variable is ever dead"),
+      tell("statement merging", merged, "place merged", "places merged", no_merging),
+      tell("partial order", count_candidates(reduced.independence), "place", "places", no_partial_order),
+  };
+  return reduced;
+}
+
+}  // namespace gyre::reduce
