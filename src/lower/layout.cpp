@@ -14,8 +14,8 @@ std::int32_t Storage::read(const Word* state, int index) const {
   return extract(state[at_word], at_shift, bits, is_signed());
 }
 
-void Storage::write(Word* state, std::int32_t value) const {
-  const auto [at_word, at_shift] = position(0);
+void Storage::write(Word* state, std::int32_t value, int index) const {
+  const auto [at_word, at_shift] = position(index);
   const Word mask = (Word{1} << bits) - 1;
   state[at_word] = (state[at_word] & ~(mask << at_shift)) | (Word(value) & mask) << at_shift;
 }

@@ -44,7 +44,7 @@ struct Storage {
     return {word + (index + skip) / per_word, shift + (index + skip) % per_word * bits};
   }
   std::int32_t read(const Word* state, int index = 0) const;
-  void write(Word* state, std::int32_t value) const;
+  void write(Word* state, std::int32_t value, int index = 0) const;
 };
 
 std::int32_t extract(Word word, int shift, int bits, bool is_signed);

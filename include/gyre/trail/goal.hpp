@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "gyre/lower/lower.hpp"
+#include "gyre/reduce/reduce.hpp"
+
+namespace gyre::trail {
+
+/// What one search looks for.
+struct Goal {
+  enum class Kind { Safety, Claim, AcceptCycles, NonProgress };
+
+  Kind kind = Kind::Safety;
+  std::string claim;
+  std::vector<int> invariants;
+  bool fair = false;
+
+  bool is_liveness() const { return kind != Kind::Safety; }
+};
+
+/// The claim of a goal of kind Claim or NonProgress. Throws InputError if the model has none of that name.
+model::Claim claim_of(const model::Model& model, const Goal& goal);
+
+/// Whether the goal is an LTL formula, as opposed to an automaton or labels.
+bool has_formula(const model::Model& model, const Goal& goal);
+
+reduce::Observer observer_of(const model::Model& model, const Goal& goal);
+
+/// How to lower the model for this goal, but for a formula's automaton and the means to search for fair cycles.
+lower::Options options_for(const model::Model& model, const Goal& goal);
+
+}  // namespace gyre::trail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "gyre/engine/tracer.hpp"
+#include "gyre/report/result.hpp"
+#include "gyre/trail/goal.hpp"
+
+namespace gyre::trail {
+
+inline constexpr int kFormat = 1;
+
+/// One step of the unreduced model: the `choice`-th of those that this process can start on this line.
+struct Step {
+  int pid = 0;  ///< -1 if only a claim moves.
+  int line = 0;
+  int choice = 0;
+};
+
+/// A counterexample with its model. It holds nothing that depends on reductions, the layout of states or the ranks.
+struct Trail {
+  model::Source source;
+  Goal goal;
+  std::string property;
+  std::string kind;  ///< As report::Property::kind.
+  std::string message;
+  int line = 0;             ///< Of the statement that fails, if one does.
+  std::uint64_t start = 0;  ///< Which of the initial states.
+  std::vector<Step> steps;
+  std::optional<std::uint64_t> cycle_start;  ///< The steps from this one on repeat for ever. With none, the last state does.
+};
+
+std::string to_text(const Trail& trail);
+/// Throws InputError.
+Trail from_text(std::string_view text, const std::string& path);
+
+/// A path that a search found, in the states of its own step program.
+struct Witness {
+  std::vector<engine::State> states;  ///< From an initial state on; none if making that fails.
+  std::optional<std::size_t> cycle_start;  ///< The last state is this one again.
+  int fault = lower::kNone;                ///< Otherwise, what the last state raises.
+};
+
+/// Retells a witness in steps of the unreduced `model`, by filling in the trail from `line` on. `searched` is the
+/// search's program, lowered again with tracing.
+void record(Trail& trail, const model::Model& model, const lower::Plan& plan, const lower::Program& searched,
+            const Witness& witness);
+
+/// Thrown when a trail has an illegal step, or does not end in the violation that it names.
+class BadTrail : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Re-executes a trail, and explains at most `most_moves` of its statements.
+report::Counterexample replay(const Trail& trail, const model::Model& model, std::size_t most_moves);
+
+/// The report's kind of property that a fault violates; empty if it is about gyre itself.
+std::string kind_of(const lower::Fault& fault);
+
+/// What went wrong, and where.
+std::string describe(const model::Model& model, const lower::Fault& fault);
+
+}  // namespace gyre::trail

@@ -1,0 +1,82 @@
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "gyre/support/errors.hpp"
+#include "gyre/trail/trail.hpp"
+
+namespace gyre::trail {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::array<const char*, 4> kGoalNames{"safety", "claim", "accept-cycles", "non-progress"};
+constexpr int kDeepestNesting = 8;
+
+Goal goal_from(const Json& json) {
+  const auto name = std::ranges::find(kGoalNames, json.at("kind").get<std::string>());
+  if (name == kGoalNames.end()) throw std::invalid_argument("its goal is unknown");
+  return {Goal::Kind(name - kGoalNames.begin()), json.at("claim"), json.at("invariants"), json.at("fair")};
+}
+
+model::Source source_from(const Json& json) {
+  model::Source source{json.at("language"), {}, json.at("text"), json.at("strict_ranges")};
+  for (const Json& file : json.at("files")) source.files.push_back({file.at("path"), file.at("text")});
+  if (source.files.empty()) throw std::invalid_argument("it has no model");
+  return source;
+}
+
+}  // namespace
+
+std::string to_text(const Trail& trail) {
+  Json files = Json::array();
+  for (const model::SourceFile& file : trail.source.files) files.push_back({{"path", file.path}, {"text", file.text}});
+  Json steps = Json::array();
+  for (const Step& step : trail.steps) steps.push_back({step.pid, step.line, step.choice});
+  const Json json{
+      {"gyre_trail", kFormat},
+      {"violation", {{"property", trail.property}, {"kind", trail.kind}, {"message", trail.message}, {"line", trail.line}}},
+      {"goal",
+       {{"kind", kGoalNames[int(trail.goal.kind)]},
+        {"claim", trail.goal.claim},
+        {"invariants", trail.goal.invariants},
+        {"fair", trail.goal.fair}}},
+      {"start", trail.start},
+      {"steps", std::move(steps)},
+      {"cycle_start", trail.cycle_start ? Json(*trail.cycle_start) : Json()},
+      {"source",
+       {{"language", trail.source.language},
+        {"strict_ranges", trail.source.strict_ranges},
+        {"files", std::move(files)},
+        {"text", trail.source.text}}}};
+  std::string text;
+  for (const auto& [key, value] : json.items()) {
+    text += fmt::format("{}\n  \"{}\": {}", text.empty() ? "{" : ",", key, value.dump(-1, ' ', false, Json::error_handler_t::replace));
+  }
+  return text + "\n}\n";
+}
+
+Trail from_text(std::string_view text, const std::string& path) try {
+  const auto shallow = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
+    if (depth > kDeepestNesting) throw std::invalid_argument("it is nested too deeply");
+    return true;
+  };
+  const Json json = Json::parse(text, shallow);
+  if (!json.is_object() || !json.contains("gyre_trail")) throw std::invalid_argument("it has no field 'gyre_trail'");
+  if (const int format = json["gyre_trail"]; format > kFormat) {
+    throw InputError(fmt::format("{}: error: the trail has format {}, and this gyre reads up to {}", path, format, kFormat));
+  }
+  const Json& violation = json.at("violation");
+  Trail trail{source_from(json.at("source")), goal_from(json.at("goal")), violation.at("property"), violation.at("kind"),
+              violation.at("message"), violation.at("line"), json.at("start")};
+  for (const Json& step : json.at("steps")) trail.steps.push_back({step.at(0), step.at(1), step.at(2)});
+  if (!json.at("cycle_start").is_null()) trail.cycle_start = json["cycle_start"];
+  return trail;
+} catch (const Json::exception& error) {
+  const std::string_view cause = error.what();
+  throw InputError(fmt::format("{}: error: not a gyre trail: {}", path, cause.substr(cause.find("] ") + 2, 200)));
+} catch (const std::invalid_argument& error) {
+  throw InputError(fmt::format("{}: error: not a gyre trail: {}", path, error.what()));
+}
+
+}  // namespace gyre::trail

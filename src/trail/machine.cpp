@@ -1,0 +1,132 @@
+#include "machine.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "gyre/engine/planner.hpp"
+
+namespace gyre::trail {
+namespace {
+
+struct PlanTooNarrow {
+  lower::Fault fault;
+};
+
+lower::Program lower_traced(const model::Model& model, lower::Plan plan, lower::Options options) {
+  for (int id = 0; id < std::ssize(model.variables); ++id) {
+    if (model.variables[id].hidden) plan.kept_hidden.push_back(id);
+  }
+  options.traced = true;
+  return lower::lower(model, plan, options);
+}
+
+}  // namespace
+
+Machine::Machine(const model::Model& model, const lower::Plan& plan, const lower::Options& options)
+    : model(model), program(lower_traced(model, plan, options)), tracer(program) {}
+
+lower::Options Machine::options_for_trail(const model::Model& model, const Trail& trail) {
+  lower::Options options = options_for(model, trail.goal);
+  if (has_formula(model, trail.goal)) options.premises = claim_of(model, trail.goal).atoms;
+  options.strict_premises = trail.kind == "runtime";
+  return options;
+}
+
+void Machine::with_any_plan(const model::Model& model, const lower::Options& options, const std::function<void(Machine&)>& use) {
+  for (lower::Plan plan = engine::make_plan(model);;) {
+    try {
+      Machine machine(model, plan, options);
+      return use(machine);
+    } catch (const PlanTooNarrow& narrow) {
+      lower::widen(plan, narrow.fault);
+    }
+  }
+}
+
+void Machine::check_plan(const Outcome& outcome) const {
+  if (outcome.kind != Outcome::Kind::Fault) return;
+  const lower::Fault& fault = program.faults[outcome.fault];
+  if (fault.asks_for_wider_plan()) throw PlanTooNarrow{fault};
+  if (fault.kind == lower::Fault::Kind::Internal) throw std::logic_error(fault.text);
+}
+
+std::optional<Outcome> Machine::start(std::uint64_t index) {
+  std::optional<Outcome> found;
+  tracer.for_each_start([&](const Outcome& outcome) {
+    check_plan(outcome);
+    if (index-- == 0) found = outcome;
+    return !found;
+  });
+  return found;
+}
+
+std::vector<Outcome> Machine::outcomes(const State& state, std::span<const lower::Move> guide) {
+  std::vector<Outcome> found = tracer.outcomes(state, guide);
+  for (const Outcome& outcome : found) check_plan(outcome);
+  return found;
+}
+
+const model::Edge& Machine::edge(const lower::Move& move) const {
+  return model.process_types[program.layout.instances[move.instance].type].locations[move.location].edges[move.edge];
+}
+
+int Machine::line(int statement) const { return statement == kNone ? 0 : model.statements[statement].place.line; }
+
+std::vector<std::optional<Step>> Machine::names(const State& state, const std::vector<Outcome>& outcomes) const {
+  std::vector<std::optional<Step>> steps;
+  std::map<std::pair<int, int>, int> alike;
+  for (const Outcome& outcome : outcomes) {
+    const std::vector<lower::Move> moves = tracer.moves(outcome);
+    std::optional<Step>& step = steps.emplace_back();
+    if (moves.empty()) continue;
+    const auto first = std::ranges::find_if(moves, [&](const lower::Move& move) { return move.instance != program.layout.claim; });
+    const int pid = first == moves.end() ? -1 : program.layout.instances[first->instance].pid.read(state.data());
+    const int first_line = line(edge(first == moves.end() ? moves.front() : *first).statement);
+    step = {pid, first_line, alike[{pid, first_line}]++};
+  }
+  return steps;
+}
+
+bool Machine::same_future(const State& a, const State& b, const Goal& goal, std::vector<std::string>& ignored) {
+  if (a == b) return true;
+  if (relevant_.empty()) relevant_ = reduce::relevant_variables(model, observer_of(model, goal));
+  State blended = b;
+  const auto blend = [&](int id, const lower::Storage& storage) {
+    bool differs = false;
+    for (int index = 0; !relevant_[id] && index < storage.count; ++index) {
+      differs |= storage.read(a.data(), index) != storage.read(b.data(), index);
+      storage.write(blended.data(), storage.read(a.data(), index), index);
+    }
+    if (differs) ignored.push_back(model.variables[id].name);
+  };
+  const lower::Layout& layout = program.layout;
+  for (int id = 0; id < std::ssize(model.variables); ++id) {
+    const int owner = model.variables[id].owner;
+    if (owner == kNone) {
+      blend(id, layout.globals[layout.slot[id]].value);
+      continue;
+    }
+    for (const int instance : layout.types[owner].instances) blend(id, layout.instances[instance].locals[layout.slot[id]].value);
+  }
+  return blended == a;
+}
+
+std::string kind_of(const lower::Fault& fault) {
+  switch (fault.kind) {
+    case lower::Fault::Kind::Assertion: return "assertion";
+    case lower::Fault::Kind::Deadlock: return "deadlock";
+    case lower::Fault::Kind::Runtime: return "runtime";
+    case lower::Fault::Kind::Invariant: return "invariant";
+    case lower::Fault::Kind::Claim: return "liveness";
+    default: return "";
+  }
+}
+
+std::string describe(const model::Model& model, const lower::Fault& fault) {
+  if (fault.statement == kNone) return fault.text;
+  const model::Statement& statement = model.statements[fault.statement];
+  return fmt::format("{}: {}: {}", model::describe(model, statement.place), fault.text, statement.text);
+}
+
+}  // namespace gyre::trail
