@@ -95,7 +95,7 @@ Word* Engine::finish_deferred(const Word* source, WordBuffer& output, Word* end)
     const std::size_t bytes = unfinished_->bytes() + (end - output.data() + waiting * resumed_.size()) * sizeof(Word);
     if (bytes > step_bytes || (interrupted && interrupted())) {
       deferred_end_ = deferred_.data();
-      throw StepAbandoned{bytes <= step_bytes};
+      throw StepAbandoned(bytes <= step_bytes);
     }
   }
   if (recorder_ != nullptr) recorder_->restore_base(base);

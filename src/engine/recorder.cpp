@@ -17,7 +17,7 @@ void Recorder::close(const Word* target) {
 }
 
 void Recorder::move(int id, const Word* target) {
-  if (nodes_.size() * (sizeof(Node) + program_.layout.words * sizeof(Word)) > 8 * kMaxStepBytes) throw StepAbandoned{};
+  if (nodes_.size() * (sizeof(Node) + program_.layout.words * sizeof(Word)) > 8 * kMaxStepBytes) throw StepAbandoned();
   close(target);
   Node node{.parent = current_, .traced = {program_.moves[id]}};
   if (current_ != kNone) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "dead_variables.hpp"
 #include "merging.hpp"
 #include "partial_order.hpp"

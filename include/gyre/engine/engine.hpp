@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 #include "gyre/engine/native.hpp"
@@ -47,8 +48,12 @@ struct Expansion {
 };
 
 /// Thrown when one step takes too long or has too many outcomes; the call then has no result.
-struct StepAbandoned {
-  bool interrupted = false;  ///< Otherwise it passed Engine::step_bytes.
+class StepAbandoned : public std::runtime_error {
+ public:
+  explicit StepAbandoned(bool was_interrupted = false)
+      : std::runtime_error("one atomic step of the model is too long, or has too many outcomes"), interrupted(was_interrupted) {}
+
+  bool interrupted;  ///< Otherwise it passed Engine::step_bytes.
 };
 
 inline constexpr std::size_t kMaxStepBytes = std::size_t{256} << 20;
@@ -66,6 +71,7 @@ class Engine {
   void rewind();
   /// Some more initial states. `sources` is 0 once there are no more.
   Expansion next_initial_states();
+  bool has_more_initial_states() const { return initial_states_left_; }
 
   /// Expands at least the first of `count` states, and stops early once there are `enough` successors.
   Expansion expand(const Word* states, std::size_t count, std::size_t enough);

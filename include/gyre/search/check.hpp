@@ -1,0 +1,86 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "gyre/cluster/cluster.hpp"
+#include "gyre/model/model.hpp"
+#include "gyre/reduce/reduce.hpp"
+#include "gyre/report/result.hpp"
+
+namespace gyre::search {
+
+/// Which properties to check. The invariants, formulas and claim files of a model::SourceRequest select themselves;
+/// if nothing is selected, everything is.
+struct Selection {
+  bool safety = false;
+  std::vector<std::string> ltl;
+  bool never = false;
+  bool accept_cycles = false;
+  bool non_progress = false;
+  bool ignore_assertions = false;
+  bool ignore_deadlocks = false;
+};
+
+enum class Order { BreadthFirst, DepthFirst };
+enum class EngineChoice { Auto, Native, Interpreter };
+enum class StoreChoice { Exact, Fingerprint };
+
+/// Shared objects, by engine::code_digest().
+using CompiledCode = std::map<std::string, std::string>;
+
+struct Settings {
+  Selection selection;
+  bool keep_going = false;
+  bool fair = false;
+  bool reduce = true;
+  Order order = Order::BreadthFirst;
+  EngineChoice engine = EngineChoice::Auto;
+  StoreChoice store = StoreChoice::Exact;
+  std::size_t memory_bytes = std::size_t{1} << 30;  ///< For this rank.
+  std::optional<double> time_limit;                 ///< In seconds, as are the intervals.
+  std::filesystem::path checkpoint_folder;
+  double checkpoint_interval = 1800;
+  bool resume = false;
+  std::filesystem::path trail_folder;
+  std::filesystem::path scratch_folder = "/tmp";
+  double report_interval = 10;
+  std::vector<std::string> defines;  ///< Only to be reported.
+  CompiledCode compiled;             ///< Needed on rank 0 only.
+
+  std::size_t buffer_bytes = 0;  ///< These two override the choices of cluster::Exchange.
+  std::size_t batch_states = 0;
+  reduce::Sabotage sabotage = reduce::Sabotage::None;
+};
+
+/// How the caller steers and watches a run. The flags may be set from a signal handler, on any rank.
+struct Control {
+  std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
+  std::atomic<bool> stop = false;
+  std::atomic<bool> checkpoint = false;  ///< Without a checkpoint folder this stops the run.
+  /// These are called on rank 0.
+  std::function<void(const report::Sample&)> on_progress;
+  std::function<void(const std::string&)> on_message;
+  /// The result so far: at intervals, and before anything slow that follows a stop. May throw EnvironmentError.
+  std::function<void(const report::Result&)> on_interim;
+};
+
+/// Checks a model, and writes a verified trail for each violation. All ranks call this with the same model and
+/// settings, and get the same verdicts; the rest of the result is on rank 0. If it throws InputError or
+/// EnvironmentError, it does so on all ranks.
+report::Result check(cluster::Cluster& cluster, const model::Source& source, const model::Model& model,
+                     const Settings& settings, Control& control);
+
+/// The native code that check() will want with these settings. Throws EnvironmentError.
+CompiledCode compile(const model::Model& model, const Settings& settings);
+
+/// Runs `action` on every rank. If it throws on any, all throw the same InputError or EnvironmentError.
+void together(cluster::Cluster& cluster, const std::function<void()>& action);
+
+}  // namespace gyre::search

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+
+#include "id_set.hpp"
+#include "paths.hpp"
+
+namespace gyre::search {
+
+struct Lasso {
+  Path states;  ///< From an initial state; the last is the cycle's first again.
+  std::size_t cycle_start = 0;
+};
+
+/// Looks for an accepting cycle among the expanded states, by OWCTY: it keeps what accepting states reach, peels off
+/// what has no predecessor, and repeats until nothing changes. What is left then contains such a cycle. Edges are
+/// generated again whenever they are needed. All methods but the accessors are collective.
+class CycleSearch final : public Work {
+ public:
+  /// What a checkpoint calls the point that the search has reached.
+  enum class Pass { Between, Reach, Peel };
+
+  /// A mark, the queue and a lasso's levels.
+  static constexpr std::size_t kBytesPerState = 5;
+
+  CycleSearch(Space& space, const Exploration& exploration);
+  ~CycleSearch() override;
+
+  /// `cyclic` tells by the claim's location where a cycle may pass; empty for everywhere.
+  void start(const std::vector<bool>& cyclic);
+  /// Instead of start(), after restore() for each state.
+  void resume(Pass pass) { pass_ = pass; }
+  std::optional<Lasso> run();
+
+  Pass pass() const { return pass_; }
+  /// The state's part of the progress, in 33 bits.
+  std::uint64_t saved(std::uint64_t id) const { return marks_[id] | std::uint64_t(pending_.contains(id)) << 32; }
+  void restore(std::uint64_t id, std::uint64_t saved);
+
+  std::uint64_t left() const override { return pending_.size(); }
+  void produce() override;
+  void consume(const Word* records, std::size_t count) override;
+
+ private:
+  static constexpr std::uint32_t kAlive = 1;
+  static constexpr std::uint32_t kAccepting = 2;
+  static constexpr std::uint32_t kReached = 4;
+  static constexpr std::uint32_t kOnePredecessor = 8;
+
+  /// Returns the number of living states on all ranks.
+  std::uint64_t begin_reach();
+  /// Returns the number that have no predecessor.
+  std::uint64_t begin_peel();
+  Lasso find_lasso();
+
+  Space& space_;
+  const Exploration& exploration_;
+  const std::uint64_t size_;
+  store::Pages memory_;
+  std::uint32_t* marks_ = nullptr;
+  IdSet pending_;
+  Pass pass_ = Pass::Between;
+  std::vector<std::uint32_t> sources_;
+  std::vector<std::uint32_t> ids_;
+  std::vector<Word> states_;
+
+  friend class Loop;
+};
+
+}  // namespace gyre::search

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+
+/// What a rank can ask of all. The waves of termination detection spread these bits.
+namespace gyre::search::flag {
+
+// The search comes to rest, and ends.
+inline constexpr std::uint32_t kTime = 1 << 0;
+inline constexpr std::uint32_t kSignal = 1 << 1;
+inline constexpr std::uint32_t kMemory = 1 << 2;
+inline constexpr std::uint32_t kStepTooLarge = 1 << 3;
+// Likewise, and what it has found is incomplete even at rest.
+inline constexpr std::uint32_t kLostStates = 1 << 4;
+inline constexpr std::uint32_t kFailure = 1 << 5;
+inline constexpr std::uint32_t kReplan = 1 << 6;
+// It comes to rest, and goes on.
+inline constexpr std::uint32_t kCheckpoint = 1 << 7;
+inline constexpr std::uint32_t kReport = 1 << 8;
+inline constexpr std::uint32_t kNativeCode = 1 << 9;
+/// It comes to rest, and whoever started the phase takes over.
+inline constexpr std::uint32_t kYield = 1 << 10;
+/// Only news.
+inline constexpr std::uint32_t kViolation = 1 << 11;
+
+inline constexpr std::uint32_t kBroken = kLostStates | kFailure | kReplan;
+inline constexpr std::uint32_t kStops = kTime | kSignal | kMemory | kStepTooLarge | kBroken;
+inline constexpr std::uint32_t kPauses = kCheckpoint | kReport | kNativeCode;
+inline constexpr std::uint32_t kHalts = kStops | kPauses | kYield;
+
+}  // namespace gyre::search::flag

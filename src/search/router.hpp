@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "gyre/lower/layout.hpp"
+
+namespace gyre::search {
+
+using lower::Word;
+
+/// The rank that owns the states with this hash. It takes the high half; nothing else may.
+inline std::uint32_t owner_of(std::uint64_t hash, std::uint32_t ranks) { return std::uint32_t((hash >> 32) * ranks >> 32); }
+
+/// Sorts records into this rank's and the others'. It can drop those whose states it has seen a moment ago, which
+/// most successors are: the steps of two processes, taken in either order, meet again at once.
+class Router {
+ public:
+  static constexpr std::size_t kBatch = 1024;
+
+  struct Sorted {
+    const Word* own = nullptr;
+    std::size_t own_count = 0;
+    const Word* foreign = nullptr;
+    const std::uint32_t* owners = nullptr;
+    std::size_t foreign_count = 0;
+  };
+
+  Router(std::size_t state_words, std::size_t record_words, int rank, int ranks, bool drops_repeats);
+
+  /// The most records in one call.
+  std::size_t batch() const { return batch_; }
+  /// The result is valid until the next call.
+  Sorted sort(const Word* records, std::size_t count);
+
+ private:
+  template <std::size_t kWords, bool kAlone>
+  Sorted sort_as(const Word* records, std::size_t count);
+
+  std::size_t state_words_;
+  std::size_t record_words_;
+  std::uint32_t rank_;
+  std::uint32_t ranks_;
+  std::size_t batch_;
+  std::vector<Word> recent_;
+  std::size_t recent_mask_ = 0;
+  std::vector<Word> own_;
+  std::vector<Word> foreign_;
+  std::vector<std::uint32_t> owners_;
+};
+
+}  // namespace gyre::search
