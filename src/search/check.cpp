@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "figures.hpp"
 #include "gyre/engine/planner.hpp"
@@ -55,7 +56,7 @@ class Run {
       while (finished_ < agenda_.items.size() && result_.stopped_by.empty()) decide(agenda_.items[finished_]);
     } catch (const EnvironmentError&) {
       // Ranks may be gone for good, so this is the last report that could be gathered.
-      if (leads_ && control_.on_interim && latest_) publish_after_failure();
+      if (leads_ && control_.on_interim && published_) publish_after_failure();
       throw;
     }
     report::Result result = snapshot(nullptr);
@@ -187,7 +188,6 @@ class Run {
   }
 
   void start_and_run(Search& search) {
-    latest_ = snapshot(&search);
     search.space().on_pause = [&](std::uint32_t flags) {
       if ((flags & flag::kCheckpoint) != 0 && search.can_save()) save(&search, "running");
       if ((flags & flag::kCheckpoint) != 0) supervisor_.note_checkpoint();
@@ -198,6 +198,8 @@ class Run {
       *result_.resumed_states += search.restore_from(*folder_);
       supervisor_.say(fmt::format("resumed {} states from {}", *result_.resumed_states, settings_.checkpoint_folder.string()));
     }
+    // From here on, the report of an earlier run must not pass for this one's.
+    if (!std::exchange(published_, true)) publish(&search, "running");
     search.run();
   }
 
@@ -282,6 +284,7 @@ class Run {
   std::optional<CheckpointFolder> folder_;
   const Manifest::Search* unrestored_ = nullptr;
   bool saved_ = false;
+  bool published_ = false;
   std::optional<lower::Plan> plan_;
   std::size_t finished_ = 0;
   std::uint64_t finished_states_ = 0;

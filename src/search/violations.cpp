@@ -71,6 +71,7 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
     }
     const std::string name = free_name(property.kind == "runtime" ? property.kind : property.name);
     replace_file(settings_.trail_folder / name, trails_[name] = trail::to_text(trail));
+    for (const model::SourceFile& file : source_.files) story.listings.push_back({file.path, file.text});
     if (property.violations.empty()) property.counterexample = std::move(story);
     property.verdict = report::Verdict::Violated;
     property.violations.push_back({trail.message, (settings_.trail_folder / name).string(), trail.steps.size()});

@@ -49,7 +49,7 @@ struct Settings {
   double checkpoint_interval = 1800;
   bool resume = false;
   std::filesystem::path trail_folder;
-  std::filesystem::path scratch_folder = "/tmp";
+  std::filesystem::path scratch_folder;  ///< For a fingerprint store.
   double report_interval = 10;
   std::vector<std::string> defines;  ///< Only to be reported.
   CompiledCode compiled;             ///< Needed on rank 0 only.

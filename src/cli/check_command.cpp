@@ -1,0 +1,113 @@
+#include <unistd.h>
+
+#include <cstdlib>
+#include <utility>
+
+#include "gyre/report/report.hpp"
+#include "gyre/support/errors.hpp"
+#include "gyre/support/files.hpp"
+#include "memory.hpp"
+#include "output.hpp"
+#include "package.hpp"
+
+namespace gyre::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string temporary_folder() {
+  const char* given = std::getenv("TMPDIR");
+  return given != nullptr && *given != '\0' ? given : "/tmp";
+}
+
+/// A search of days must not find out at its end that it has nowhere to put its result.
+void prepare_outputs(CheckCommand& command, const model::Source& source) {
+  std::vector<std::string> inputs{command.model.request.path};
+  for (const model::SourceFile& file : source.files) inputs.push_back(file.path);
+  fs::path& trails = command.settings.trail_folder;
+  std::error_code ignored;
+  if (!trails.empty()) {
+    fs::create_directories(trails, ignored);
+    if (!is_directory(trails, ignored) || access(trails.c_str(), W_OK | X_OK) != 0) {
+      throw InputError("error: --trail-dir " + trails.string() + ": that is no folder that can be written to");
+    }
+  } else if (access(".", W_OK) != 0) {
+    trails = temporary_folder();
+    tell("gyre: the current folder cannot be written to, so trails go to " + trails.string());
+  }
+  if (!command.report.empty()) require_writable(command.report, "--report", inputs);
+}
+
+int check(CheckCommand& command, cluster::Cluster& cluster, search::Control& control) {
+  const bool leads = cluster.rank() == 0;
+  search::Settings& settings = command.settings;
+  Package package;
+  model::Model model;
+  std::string shared;
+  search::together(cluster, [&] {
+    if (!leads) return;
+    package = load(command.model);
+    settings.compiled = std::exchange(package.code, {});
+    if (cluster.size() > 1) shared = to_bytes(package);
+  });
+  cluster.broadcast(shared, 0);
+  search::together(cluster, [&] {
+    if (!leads) package = package_from_bytes(shared, command.model.request.path);
+    model = parse(package, leads);
+    if (leads) prepare_outputs(command, package.source);
+  });
+  settings.defines = package.defines;
+  settings.memory_bytes = command.memory_bytes ? *command.memory_bytes : default_memory_budget(cluster.ranks_on_node());
+  if (settings.scratch_folder.empty()) settings.scratch_folder = temporary_folder();
+
+  report::Progress progress(stderr);
+  if (!command.quiet) {
+    control.on_progress = [&](const report::Sample& sample) { progress.update(sample); };
+    control.on_message = [&](const std::string& message) {
+      progress.clear();
+      tell("gyre: " + message);
+    };
+  }
+  std::error_code ignored;
+  const auto write_report = [&](const report::Result& result) { replace_file(command.report, report::to_json(result)); };
+  if (!command.report.empty() && (!fs::exists(command.report, ignored) || fs::is_regular_file(command.report, ignored))) {
+    control.on_interim = write_report;
+  }
+  const report::Result result = search::check(cluster, package.source, model, settings, control);
+  progress.clear();
+  search::together(cluster, [&] {
+    if (!leads) return;
+    // Whichever of the two fails, the user still has the other.
+    const int written = exit_code_of([&] {
+      if (!command.report.empty()) write_report(result);
+      return 0;
+    });
+    print(report::summary(result));
+    if (written != 0) throw EnvironmentError("the report was not written");
+  });
+  const std::string verdict = report::overall_verdict(result);
+  return verdict == "holds" ? kHolds : verdict == "violated" ? kViolated : kIncomplete;
+}
+
+}  // namespace
+
+int run(CheckCommand command, cluster::Cluster& cluster, search::Control& control) {
+  bool alone_in_failing = false;
+  const auto action = [&] {
+    try {
+      return check(command, cluster, control);
+    } catch (const InputError&) {
+      throw;
+    } catch (const EnvironmentError&) {
+      throw;
+    } catch (...) {
+      alone_in_failing = true;
+      return exit_code_of([]() -> int { throw; });
+    }
+  };
+  const int code = exit_code_of(action, cluster.rank() == 0);
+  if (alone_in_failing && cluster.size() > 1) cluster.abort(code);
+  return code;
+}
+
+}  // namespace gyre::cli

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "gyre/search/check.hpp"
+
+/// The commands of the program `gyre`. Each `run` returns the exit code, or throws InputError or EnvironmentError.
+namespace gyre::cli {
+
+enum ExitCode { kHolds = 0, kViolated = 1, kBadInput = 2, kIncomplete = 3, kFailure = 4 };
+
+struct ModelArguments {
+  model::SourceRequest request;
+  std::string language;
+  bool strict_ranges = false;
+};
+
+struct CheckCommand {
+  ModelArguments model;
+  search::Settings settings;
+  std::optional<std::size_t> memory_bytes;
+  std::string report;
+  bool quiet = false;
+};
+
+struct ReplayCommand {
+  std::string trail;
+};
+
+struct SimulateCommand {
+  ModelArguments model;
+  std::optional<std::uint64_t> seed;
+  std::uint64_t steps = 10'000;
+  bool verbose = false;
+};
+
+struct CompileCommand {
+  ModelArguments model;
+  search::Settings settings;
+  std::string output;
+};
+
+struct ReportCommand {
+  std::vector<std::string> reports;
+  std::string csv;
+  std::string html;
+  bool all_ranks = false;
+};
+
+struct GraphCommand {
+  ModelArguments model;
+  std::vector<std::string> processes;
+  std::vector<std::string> ltl;
+  bool never = false;
+  bool states = false;
+  std::size_t most_states = 500;
+  std::string output;
+};
+
+/// --help and --version.
+struct PrintCommand {
+  std::string text;
+};
+
+using Command = std::variant<PrintCommand, CheckCommand, ReplayCommand, SimulateCommand, CompileCommand, ReportCommand, GraphCommand>;
+
+/// Throws InputError.
+Command parse_arguments(int argc, const char* const* argv);
+
+/// On every rank. It prints its own errors, on rank 0, while the others still wait.
+int run(CheckCommand command, cluster::Cluster& cluster, search::Control& control);
+
+int run(const PrintCommand& command);
+int run(const ReplayCommand& command);
+int run(const SimulateCommand& command);
+int run(const CompileCommand& command);
+int run(const ReportCommand& command);
+int run(const GraphCommand& command);
+
+}  // namespace gyre::cli

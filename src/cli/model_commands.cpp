@@ -1,0 +1,109 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <random>
+
+#include "gyre/lower/lower.hpp"
+#include "gyre/report/report.hpp"
+#include "gyre/support/diagnostics.hpp"
+#include "gyre/support/errors.hpp"
+#include "gyre/support/files.hpp"
+#include "gyre/trail/explore.hpp"
+#include "output.hpp"
+#include "package.hpp"
+
+namespace gyre::cli {
+namespace {
+
+using model::Claim;
+
+std::vector<std::string> inputs_of(const ModelArguments& arguments, const Package& package) {
+  std::vector<std::string> inputs{arguments.request.path};
+  for (const model::SourceFile& file : package.source.files) inputs.push_back(file.path);
+  return inputs;
+}
+
+std::string text_of(const report::Move& move, bool verbose, bool to_terminal) {
+  std::string output = move.output;
+  if (to_terminal) std::ranges::replace_if(output, [](unsigned char c) { return std::iscntrl(c) != 0 && c != '\n' && c != '\t'; }, '?');
+  if (!verbose) return output;
+  std::string line = fmt::format("{:>5}  {}[{}]  {}:{}  {}", move.step, move.process, move.pid, move.file, move.line, move.text);
+  for (const report::Change& change : move.changes) line += fmt::format("{}{} = {}", &change == move.changes.data() ? "    | " : ", ", change.name, change.value);
+  return report::printable(line) + "\n" + output + (output.empty() || output.ends_with('\n') ? "" : "\n");
+}
+
+template <class Named>
+int find_named(const std::vector<Named>& all, const std::string& name, const char* what) {
+  const auto found = std::ranges::find(all, name, &Named::name);
+  if (found != all.end()) return int(found - all.begin());
+  std::vector<std::string_view> names;
+  names.reserve(all.size());
+  for (const Named& named : all) names.push_back(named.name);
+  throw InputError(fmt::format("error: the model has no {} named '{}'{}", what, name, did_you_mean(name, names)));
+}
+
+/// Adds the automata of the selected formulas to the model.
+std::vector<int> types_to_draw(const GraphCommand& command, model::Model& model) {
+  std::vector<int> types;
+  types.reserve(command.processes.size());
+  for (const std::string& name : command.processes) types.push_back(find_named(model.process_types, name, "process"));
+  for (const std::string& name : command.ltl) find_named(model.claims, name, "ltl block");
+  const int own_types = int(model.process_types.size());
+  for (const Claim& claim : model.claims) {
+    const bool selected = claim.origin == Claim::Origin::Formula || claim.origin == Claim::Origin::NeverFile ||
+                          (command.never && claim.origin == Claim::Origin::Never) || std::ranges::count(command.ltl, claim.name) != 0;
+    if (selected) types.push_back(claim.automaton != model::kNone ? claim.automaton : lower::add_automaton(model, claim));
+  }
+  if (!types.empty()) return types;
+  if (command.never) throw InputError("error: the model has no never claim");
+  for (int type = 0; type < own_types; ++type) types.push_back(type);
+  return types;
+}
+
+}  // namespace
+
+int run(const SimulateCommand& command) {
+  const model::Model model = parse(load(command.model), true);
+  const std::uint64_t seed = command.seed ? *command.seed : std::random_device()();
+  const bool to_terminal = isatty(STDOUT_FILENO) != 0;
+  bool line_open = false;
+  const trail::SimulationEnd end = trail::simulate(model, seed, command.steps, [&](const report::Move& move) {
+    const std::string text = text_of(move, command.verbose, to_terminal);
+    if (text.empty()) return;
+    print(text);
+    line_open = !text.ends_with('\n');
+  });
+  if (line_open && to_terminal) print("\n");
+  tell(fmt::format("gyre: after {} step{} with --seed {}: {}", end.steps, end.steps == 1 ? "" : "s", seed, report::printable(end.lines.front())));
+  for (std::size_t i = 1; i < end.lines.size(); ++i) tell("  " + report::printable(end.lines[i]));
+  return end.violated ? kViolated : kHolds;
+}
+
+int run(const CompileCommand& command) {
+  Package package = load(command.model);
+  const model::Model model = parse(package, true);
+  require_writable(command.output, "-o", inputs_of(command.model, package));
+  // Either choice may be made later, where there is no compiler.
+  search::Settings settings = command.settings;
+  for (const bool reduce : {true, false}) {
+    settings.reduce = reduce;
+    package.code.merge(search::compile(model, settings));
+  }
+  replace_file(command.output, to_bytes(package));
+  print(fmt::format("Compiled {0}. Check it with: gyre check {0}\n", report::printable(command.output)));
+  return kHolds;
+}
+
+int run(const GraphCommand& command) {
+  const Package package = load(command.model);
+  model::Model model = parse(package, true);
+  if (!command.output.empty()) require_writable(command.output, "-o", inputs_of(command.model, package));
+  const std::vector<int> types = types_to_draw(command, model);
+  const std::string graph = command.states ? trail::draw_states(model, command.most_states) : trail::draw_processes(model, types);
+  command.output.empty() ? print(graph) : replace_file(command.output, graph);
+  return kHolds;
+}
+
+}  // namespace gyre::cli

@@ -1,0 +1,63 @@
+#include "output.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+#include "commands.hpp"
+#include "gyre/support/errors.hpp"
+
+namespace gyre::cli {
+
+namespace fs = std::filesystem;
+
+void print(const std::string& text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw EnvironmentError(fmt::format("cannot write the output: {}", std::strerror(errno)));
+  }
+}
+
+void tell(const std::string& message) {
+  const std::string line = message + "\n";
+  std::fwrite(line.data(), 1, line.size(), stderr);
+}
+
+void require_writable(const std::string& path, const char* option, const std::vector<std::string>& inputs) {
+  const auto refuse = [&](const std::string& cause) { throw InputError(fmt::format("error: {} {}: {}", option, path, cause)); };
+  std::error_code ignored;
+  for (const std::string& input : inputs) {
+    if (fs::equivalent(path, input, ignored)) refuse("that would overwrite an input");
+  }
+  const fs::file_status status = fs::status(path, ignored);
+  if (fs::is_directory(status)) refuse("that is a folder");
+  if (fs::exists(status) && access(path.c_str(), W_OK) != 0) refuse(fmt::format("cannot write there: {}", std::strerror(errno)));
+  if (fs::exists(status) && !fs::is_regular_file(status)) return;
+  std::string probe = path + ".XXXXXX";
+  const int descriptor = mkstemp(probe.data());
+  if (descriptor < 0) refuse(fmt::format("cannot write there: {}", std::strerror(errno)));
+  close(descriptor);
+  unlink(probe.c_str());
+}
+
+int exit_code_of(const std::function<int()>& action, bool speaks) {
+  const auto fail = [&](const std::string& message, int code) {
+    if (speaks) tell(message);
+    return code;
+  };
+  try {
+    return action();
+  } catch (const InputError& error) {
+    return fail((std::string_view(error.what()).starts_with("error:") ? "gyre: " : "") + std::string(error.what()), kBadInput);
+  } catch (const std::bad_alloc&) {
+    return fail("gyre: error: out of memory", kFailure);
+  } catch (const std::logic_error& error) {
+    return fail(fmt::format("gyre: internal error: {}", error.what()), kFailure);
+  } catch (const std::exception& error) {
+    return fail(fmt::format("gyre: error: {}", error.what()), kFailure);
+  }
+}
+
+}  // namespace gyre::cli

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+
+#include "commands.hpp"
+
+namespace gyre::cli {
+
+inline constexpr int kPackageFormat = 1;
+
+/// A model that needs nothing else: what `gyre compile` writes, and what rank 0 sends to the others.
+struct Package {
+  model::Source source;
+  std::vector<std::string> defines;
+  search::CompiledCode code;
+};
+
+std::string to_bytes(const Package& package);
+/// Throws InputError.
+Package package_from_bytes(const std::string& bytes, const std::string& path);
+
+/// Reads a model's source, or a compiled model.
+Package load(const ModelArguments& arguments);
+
+/// Parses it, and prints its warnings if asked to.
+model::Model parse(const Package& package, bool warns);
+
+}  // namespace gyre::cli

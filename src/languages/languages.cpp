@@ -1,0 +1,36 @@
+#include "gyre/languages/languages.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <filesystem>
+
+#include "gyre/cimp/cimp.hpp"
+#include "gyre/dve/dve.hpp"
+#include "gyre/promela/promela.hpp"
+#include "gyre/support/errors.hpp"
+
+namespace gyre::languages {
+
+const std::vector<std::string>& names() {
+  static const std::vector<std::string> kNames{"promela", "dve", "mdve", "cimp", "imp"};
+  return kNames;
+}
+
+model::Source read(const model::SourceRequest& request, const std::string& language) {
+  std::string name = language.empty() ? std::filesystem::path(request.path).extension().string() : "." + language;
+  std::ranges::transform(name, name.begin(), [](unsigned char c) { return std::tolower(c); });
+  if (name == ".dve" || name == ".mdve") return dve::preprocess(request, name == ".mdve");
+  if (name == ".cimp") return cimp::preprocess(request, cimp::Dialect::Cimp);
+  if (name == ".imp") return cimp::preprocess(request, cimp::Dialect::Imp);
+  if (!language.empty() && name != ".promela") throw InputError("error: there is no language named '" + language + "'");
+  return promela::preprocess(request);
+}
+
+model::Model parse(const model::Source& source) {
+  if (source.language == "promela") return promela::parse(source);
+  if (source.language == "dve") return dve::parse(source);
+  if (source.language == "cimp" || source.language == "imp") return cimp::parse(source);
+  throw InputError("error: the model is in the language '" + source.language + "', which this gyre does not know");
+}
+
+}  // namespace gyre::languages
