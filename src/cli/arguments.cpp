@@ -25,7 +25,8 @@ class Options {
 
   CLI::Option* flag(const char* name, bool& into, const char* help) { return command_->add_flag(name, into, help); }
 
-  CLI::Option* value(const char* name, const char* type, const char* help, const std::function<void(const std::string&)>& take) {
+  CLI::Option* value(const char* name, const char* type, const char* help,
+                     const std::function<void(const std::string&)>& take) {
     // A job script's own defaults come first, and the user's options override them.
     return command_->add_option_function<std::string>(name, take, help)->type_name(type)->take_last();
   }
@@ -39,7 +40,8 @@ class Options {
   }
 
   /// CLI11's own lists would take a formula in square brackets apart.
-  CLI::Option* list(const char* name, const char* type, const char* help, const std::function<void(const std::string&)>& take) {
+  CLI::Option* list(const char* name, const char* type, const char* help,
+                    const std::function<void(const std::string&)>& take) {
     const auto take_all = [take](const CLI::results_t& given) {
       std::ranges::for_each(given, take);
       return true;
@@ -52,7 +54,8 @@ class Options {
   }
 
   template <class Value, class Parser>
-  CLI::Option* parsed(const char* name, const char* type, Value& into, Parser parse, const char* example, const char* help) {
+  CLI::Option* parsed(const char* name, const char* type, Value& into, Parser parse, const char* example,
+                      const char* help) {
     return value(name, type, help, [=, &into](const std::string& given) {
       const auto result = parse(given);
       if (!result) throw CLI::ValidationError(name, "'" + given + "' is not " + example);
@@ -72,19 +75,23 @@ class Options {
 
   template <class Value>
   CLI::Option* duration(const char* name, Value& into, const char* help) {
-    const auto positive = [](const std::string& given) { return parse_duration(given).value_or(0) > 0 ? parse_duration(given) : std::nullopt; };
+    const auto positive = [](const std::string& given) {
+      return parse_duration(given).value_or(0) > 0 ? parse_duration(given) : std::nullopt;
+    };
     return parsed(name, "DURATION", into, positive, "a duration such as 90s, 30m or 12h", help);
   }
 
   /// The words are in the order of the enumeration.
   template <class Enumeration>
   CLI::Option* choice(const char* name, Enumeration& into, const std::vector<std::string>& words, const char* help) {
-    return value(name, CLI::detail::join(words, "|").c_str(), help, [=, &into](const std::string& given) { into = Enumeration(position(name, given, words)); });
+    return value(name, CLI::detail::join(words, "|").c_str(), help,
+                 [=, &into](const std::string& given) { into = Enumeration(position(name, given, words)); });
   }
 
   static std::size_t position(const char* name, const std::string& given, const std::vector<std::string>& words) {
     const auto found = std::ranges::find(words, given);
-    if (found == words.end()) throw CLI::ValidationError(name, "'" + given + "' is not one of " + CLI::detail::join(words, ", "));
+    if (found == words.end())
+      throw CLI::ValidationError(name, "'" + given + "' is not one of " + CLI::detail::join(words, ", "));
     return found - words.begin();
   }
 
@@ -93,14 +100,19 @@ class Options {
 };
 
 void add_model(CLI::App* command, ModelArguments& model) {
-  command->add_option("MODEL", model.request.path, "The model: .dve, .mdve, .cimp, .imp, a compiled model, or else Promela")->required()->type_name("");
+  command
+      ->add_option("MODEL", model.request.path,
+                   "The model: .dve, .mdve, .cimp, .imp, a compiled model, or else Promela")
+      ->required()
+      ->type_name("");
   Options options(command);
   options.heading(kModel);
   options.list("-D", "NAME[=VALUE]", model.request.defines, "Define a macro for the preprocessor");
   options.list("-I", "DIR", model.request.include_folders, "Look for included files here too");
-  options.value("--language", "NAME", "promela, dve, mdve, cimp or imp, whatever the file's ending", [&model](const std::string& given) {
-    model.language = languages::names()[Options::position("--language", given, languages::names())];
-  });
+  options.value("--language", "NAME", "promela, dve, mdve, cimp or imp, whatever the file's ending",
+                [&model](const std::string& given) {
+                  model.language = languages::names()[Options::position("--language", given, languages::names())];
+                });
   options.flag("--strict-ranges", model.strict_ranges, "Storing a value outside a variable's type is a run-time error");
 }
 
@@ -116,7 +128,8 @@ void add_properties(Options& options, model::SourceRequest& request, search::Set
   options.flag("--accept-cycles", selection.accept_cycles, "No cycle passes an accept label");
   options.flag("--non-progress", selection.non_progress, "Every cycle passes a progress label");
   options.list("--ignore", "assertion|deadlock", "Leave that kind out", [&selection](const std::string& given) {
-    (Options::position("--ignore", given, {"assertion", "deadlock"}) == 0 ? selection.ignore_assertions : selection.ignore_deadlocks) = true;
+    (Options::position("--ignore", given, {"assertion", "deadlock"}) == 0 ? selection.ignore_assertions
+                                                                          : selection.ignore_deadlocks) = true;
   });
   options.flag("--fair", settings.fair, "Consider only runs that are weakly fair to each process");
 }
@@ -127,23 +140,36 @@ void add_check(CLI::App* command, CheckCommand& check) {
   Options options(command);
   add_properties(options, check.model.request, settings);
   options.heading(kSearch);
-  options.flag("--keep-going", settings.keep_going, "Explore everything, and write a trail for each distinct violation");
-  command->add_flag_callback("--no-reduce", [&settings] { settings.reduce = false; }, "Explore exactly the states of unoptimised Spin");
-  options.choice("--order", settings.order, {"bfs", "dfs"}, "bfs (default) gives shortest trails; dfs dives for deep bugs");
-  options.choice("--engine", settings.engine, {"auto", "native", "interpreter"}, "auto (default) interprets until the C compiler is done");
-  options.choice("--store", settings.store, {"exact", "fingerprint"}, "exact (default) is lossless; fingerprint takes less memory, and may miss states");
-  options.path("--scratch", "DIR", settings.scratch_folder, "Where the fingerprint store keeps its file (default: $TMPDIR or /tmp)");
-  options.parsed("--buffer", "SIZE", settings.buffer_bytes, parse_size, "a size such as 4M", "Message buffers for each rank (default: from the memory budget)");
+  options.flag("--keep-going", settings.keep_going,
+               "Explore everything, and write a trail for each distinct violation");
+  command->add_flag_callback(
+      "--no-reduce", [&settings] { settings.reduce = false; }, "Explore exactly the states of unoptimised Spin");
+  options.choice("--order", settings.order, {"bfs", "dfs"},
+                 "bfs (default) gives shortest trails; dfs dives for deep bugs");
+  options.choice("--engine", settings.engine, {"auto", "native", "interpreter"},
+                 "auto (default) interprets until the C compiler is done");
+  options.choice("--store", settings.store, {"exact", "fingerprint"},
+                 "exact (default) is lossless; fingerprint takes less memory, and may miss states");
+  options.path("--scratch", "DIR", settings.scratch_folder,
+               "Where the fingerprint store keeps its file (default: $TMPDIR or /tmp)");
+  options.parsed("--buffer", "SIZE", settings.buffer_bytes, parse_size, "a size such as 4M",
+                 "Message buffers for each rank (default: from the memory budget)");
   options.count("--batch", settings.batch_states, "The most states in one message (default: from the buffers)");
   options.heading(kLimits);
-  options.parsed("--memory", "SIZE", check.memory_bytes, parse_size, "a size such as 512M or 16G", "Budget for each rank (default: from SLURM, the cgroup or the machine)");
+  options.parsed("--memory", "SIZE", check.memory_bytes, parse_size, "a size such as 512M or 16G",
+                 "Budget for each rank (default: from SLURM, the cgroup or the machine)");
   options.duration("--time-limit", settings.time_limit, "Stop after this long, such as 90s, 30m or 12h");
-  CLI::Option* folder = options.path("--checkpoint", "DIR", settings.checkpoint_folder, "Write checkpoints: at intervals, on SIGUSR1, and when stopped");
+  CLI::Option* folder = options.path("--checkpoint", "DIR", settings.checkpoint_folder,
+                                     "Write checkpoints: at intervals, on SIGUSR1, and when stopped");
   options.duration("--checkpoint-every", settings.checkpoint_interval, "The interval (default: 30m)")->needs(folder);
-  options.flag("--resume", settings.resume, "Continue from the checkpoint, on any number of ranks; start afresh if there is none")->needs(folder);
+  options
+      .flag("--resume", settings.resume,
+            "Continue from the checkpoint, on any number of ranks; start afresh if there is none")
+      ->needs(folder);
   options.heading(kOutput);
   options.text("--report", "FILE", check.report, "Write the JSON report");
-  options.duration("--report-every", settings.report_interval, "How often to rewrite it during the search (default: 10s)");
+  options.duration("--report-every", settings.report_interval,
+                   "How often to rewrite it during the search (default: 10s)");
   options.path("--trail-dir", "DIR", settings.trail_folder, "Where trails go (default: the current folder)");
   options.flag("--quiet", check.quiet, "Print no progress");
   command->footer(R"(Examples:
@@ -156,8 +182,12 @@ Exit codes: 0 holds, 1 violated, 2 bad usage or input, 3 incomplete, 4 failure.)
 }
 
 void add_replay(CLI::App* command, ReplayCommand& replay) {
-  command->add_option("TRAIL", replay.trail, "A trail from 'gyre check'; it holds its own model")->required()->type_name("");
-  command->footer("Examples:\n  gyre replay model.deadlock.trail\n\nExits 0 only if every step is legal and the trail ends in the violation that it names.");
+  command->add_option("TRAIL", replay.trail, "A trail from 'gyre check'; it holds its own model")
+      ->required()
+      ->type_name("");
+  command->footer(
+      "Examples:\n  gyre replay model.deadlock.trail\n\nExits 0 only if every step is legal and the trail ends in the "
+      "violation that it names.");
 }
 
 void add_simulate(CLI::App* command, SimulateCommand& simulate) {
@@ -167,7 +197,9 @@ void add_simulate(CLI::App* command, SimulateCommand& simulate) {
   options.count("--seed", simulate.seed, "Equal seeds give equal runs (default: a new one each time)");
   options.count("--steps", simulate.steps, "Stop after this many steps (default: 10000)");
   options.flag("-v,--verbose", simulate.verbose, "Show each statement, and the variables that it changes");
-  command->footer("Examples:\n  gyre simulate model.pml\n  gyre simulate model.pml --seed 7 --steps 50 --verbose\n\nExits 1 if the run meets a violation.");
+  command->footer(
+      "Examples:\n  gyre simulate model.pml\n  gyre simulate model.pml --seed 7 --steps 50 --verbose\n\nExits 1 if the "
+      "run meets a violation.");
 }
 
 void add_compile(CLI::App* command, CompileCommand& compile) {
@@ -176,7 +208,7 @@ void add_compile(CLI::App* command, CompileCommand& compile) {
   add_properties(options, compile.model.request, compile.settings);
   options.heading(kOutput);
   options.text("-o,--output", "FILE", compile.output, "The compiled model")->required();
-  command->add_flag("--no-reduce", "Accepted for symmetry: code is made both with and without reductions")->group("");
+  command->add_flag("--no-reduce")->group("");
   command->footer(R"(Examples:
   gyre compile model.pml -DN=7 -o model.gyre
   srun --mpi=pmix gyre check model.gyre
@@ -190,7 +222,8 @@ void add_report(CLI::App* command, ReportCommand& report) {
   options.text("--csv", "FILE", report.csv, "Write one row for each run and rank");
   options.text("--html", "FILE", report.html, "Write one page that needs no network");
   options.flag("--all-ranks", report.all_ranks, "List every rank, however many there are");
-  command->footer("Examples:\n  gyre report run.json\n  gyre report 1.json 2.json 4.json --csv scaling.csv --html scaling.html");
+  command->footer(
+      "Examples:\n  gyre report run.json\n  gyre report 1.json 2.json 4.json --csv scaling.csv --html scaling.html");
 }
 
 void add_graph(CLI::App* command, GraphCommand& graph) {
@@ -206,7 +239,9 @@ void add_graph(CLI::App* command, GraphCommand& graph) {
   options.list("--never-file", "FILE", graph.model.request.claim_files, "A claim from a file")->excludes(states);
   options.heading(kOutput);
   options.text("-o,--output", "FILE", graph.output, "Instead of standard output");
-  command->footer("Examples:\n  gyre graph model.pml | dot -Tsvg > processes.svg\n  gyre graph model.pml --ltl served -o claim.dot\n  gyre graph model.pml -DN=2 --states");
+  command->footer(
+      "Examples:\n  gyre graph model.pml | dot -Tsvg > processes.svg\n  gyre graph model.pml --ltl served -o "
+      "claim.dot\n  gyre graph model.pml -DN=2 --states");
 }
 
 /// Names the first word that is no option or command, with the nearest that is.
@@ -218,7 +253,9 @@ std::optional<std::string> find_misspelling(const CLI::App& app) {
   std::vector<std::string> known;
   for (const CLI::Option* option : command.get_options()) known.push_back(option->get_name());
   for (const CLI::App* other : command.get_subcommands({})) known.push_back(other->get_name());
-  const char* what = extra.front().starts_with('-') ? "unknown option" : chosen.empty() ? "unknown command" : "unexpected argument";
+  const char* what = extra.front().starts_with('-') ? "unknown option"
+                     : chosen.empty()               ? "unknown command"
+                                                    : "unexpected argument";
   return what + (" '" + extra.front() + "'") + did_you_mean(extra.front(), {known.begin(), known.end()});
 }
 
@@ -230,7 +267,9 @@ Command parse_arguments(int argc, const char* const* argv) {
   app.require_subcommand(1);
   app.get_formatter()->column_width(36);
   app.get_formatter()->label("SUBCOMMAND", "COMMAND");
-  app.footer("Examples:\n  gyre check model.pml\n  mpirun -np 8 gyre check model.pml\n  gyre replay model.assertions.trail\n\n'gyre COMMAND --help' describes each command.");
+  app.footer(
+      "Examples:\n  gyre check model.pml\n  mpirun -np 8 gyre check model.pml\n  gyre replay "
+      "model.assertions.trail\n\n'gyre COMMAND --help' describes each command.");
 
   Command chosen;
   const auto add = [&]<class Kind>(const char* name, const char* help, void (*describe)(CLI::App*, Kind&)) {

@@ -69,8 +69,11 @@ int check(CheckCommand& command, cluster::Cluster& cluster, search::Control& con
     };
   }
   std::error_code ignored;
-  const auto write_report = [&](const report::Result& result) { replace_file(command.report, report::to_json(result)); };
-  if (!command.report.empty() && (!fs::exists(command.report, ignored) || fs::is_regular_file(command.report, ignored))) {
+  const auto write_report = [&](const report::Result& result) {
+    replace_file(command.report, report::to_json(result));
+  };
+  if (!command.report.empty() &&
+      (!fs::exists(command.report, ignored) || fs::is_regular_file(command.report, ignored))) {
     control.on_interim = write_report;
   }
   const report::Result result = search::check(cluster, package.source, model, settings, control);

@@ -66,7 +66,8 @@ struct PrintCommand {
   std::string text;
 };
 
-using Command = std::variant<PrintCommand, CheckCommand, ReplayCommand, SimulateCommand, CompileCommand, ReportCommand, GraphCommand>;
+using Command = std::variant<PrintCommand, CheckCommand, ReplayCommand, SimulateCommand, CompileCommand, ReportCommand,
+                             GraphCommand>;
 
 /// Throws InputError.
 Command parse_arguments(int argc, const char* const* argv);

@@ -25,7 +25,9 @@ double number_in(const char* variable, double otherwise) {
 
 double slurm_allows(int ranks_on_node) {
   const double processors = number_in("SLURM_CPUS_ON_NODE", number_in("SLURM_CPUS_PER_TASK", 1) * ranks_on_node);
-  return std::min(number_in("SLURM_MEM_PER_NODE", kUnlimited), number_in("SLURM_MEM_PER_CPU", kUnlimited) * processors) * kMegabyte;
+  return std::min(number_in("SLURM_MEM_PER_NODE", kUnlimited),
+                  number_in("SLURM_MEM_PER_CPU", kUnlimited) * processors) *
+         kMegabyte;
 }
 
 double machine_allows() {
@@ -45,7 +47,8 @@ double control_group_allows() {
     const bool unified = line.starts_with("0::");
     if (!unified && line.find(":memory:") == std::string::npos) continue;
     const std::string root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    for (std::filesystem::path group = line.substr(line.find(':', line.find(':') + 1) + 1);; group = group.parent_path()) {
+    for (std::filesystem::path group = line.substr(line.find(':', line.find(':') + 1) + 1);;
+         group = group.parent_path()) {
       std::ifstream limit(root + group.string() + (unified ? "/memory.max" : "/memory.limit_in_bytes"));
       if (double bytes = 0; limit >> bytes) allowed = std::min(allowed, bytes);
       if (!group.has_relative_path()) break;

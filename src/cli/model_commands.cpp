@@ -27,10 +27,14 @@ std::vector<std::string> inputs_of(const ModelArguments& arguments, const Packag
 
 std::string text_of(const report::Move& move, bool verbose, bool to_terminal) {
   std::string output = move.output;
-  if (to_terminal) std::ranges::replace_if(output, [](unsigned char c) { return std::iscntrl(c) != 0 && c != '\n' && c != '\t'; }, '?');
+  if (to_terminal)
+    std::ranges::replace_if(
+        output, [](unsigned char c) { return std::iscntrl(c) != 0 && c != '\n' && c != '\t'; }, '?');
   if (!verbose) return output;
-  std::string line = fmt::format("{:>5}  {}[{}]  {}:{}  {}", move.step, move.process, move.pid, move.file, move.line, move.text);
-  for (const report::Change& change : move.changes) line += fmt::format("{}{} = {}", &change == move.changes.data() ? "    | " : ", ", change.name, change.value);
+  std::string line =
+      fmt::format("{:>5}  {}[{}]  {}:{}  {}", move.step, move.process, move.pid, move.file, move.line, move.text);
+  for (const report::Change& change : move.changes)
+    line += fmt::format("{}{} = {}", &change == move.changes.data() ? "    | " : ", ", change.name, change.value);
   return report::printable(line) + "\n" + output + (output.empty() || output.ends_with('\n') ? "" : "\n");
 }
 
@@ -53,8 +57,10 @@ std::vector<int> types_to_draw(const GraphCommand& command, model::Model& model)
   const int own_types = int(model.process_types.size());
   for (const Claim& claim : model.claims) {
     const bool selected = claim.origin == Claim::Origin::Formula || claim.origin == Claim::Origin::NeverFile ||
-                          (command.never && claim.origin == Claim::Origin::Never) || std::ranges::count(command.ltl, claim.name) != 0;
-    if (selected) types.push_back(claim.automaton != model::kNone ? claim.automaton : lower::add_automaton(model, claim));
+                          (command.never && claim.origin == Claim::Origin::Never) ||
+                          std::ranges::count(command.ltl, claim.name) != 0;
+    if (selected)
+      types.push_back(claim.automaton != model::kNone ? claim.automaton : lower::add_automaton(model, claim));
   }
   if (!types.empty()) return types;
   if (command.never) throw InputError("error: the model has no never claim");
@@ -76,7 +82,8 @@ int run(const SimulateCommand& command) {
     line_open = !text.ends_with('\n');
   });
   if (line_open && to_terminal) print("\n");
-  tell(fmt::format("gyre: after {} step{} with --seed {}: {}", end.steps, end.steps == 1 ? "" : "s", seed, report::printable(end.lines.front())));
+  tell(fmt::format("gyre: after {} step{} with --seed {}: {}", end.steps, end.steps == 1 ? "" : "s", seed,
+                   report::printable(end.lines.front())));
   for (std::size_t i = 1; i < end.lines.size(); ++i) tell("  " + report::printable(end.lines[i]));
   return end.violated ? kViolated : kHolds;
 }
@@ -101,7 +108,8 @@ int run(const GraphCommand& command) {
   model::Model model = parse(package, true);
   if (!command.output.empty()) require_writable(command.output, "-o", inputs_of(command.model, package));
   const std::vector<int> types = types_to_draw(command, model);
-  const std::string graph = command.states ? trail::draw_states(model, command.most_states) : trail::draw_processes(model, types);
+  const std::string graph =
+      command.states ? trail::draw_states(model, command.most_states) : trail::draw_processes(model, types);
   command.output.empty() ? print(graph) : replace_file(command.output, graph);
   return kHolds;
 }

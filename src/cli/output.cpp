@@ -26,14 +26,17 @@ void tell(const std::string& message) {
 }
 
 void require_writable(const std::string& path, const char* option, const std::vector<std::string>& inputs) {
-  const auto refuse = [&](const std::string& cause) { throw InputError(fmt::format("error: {} {}: {}", option, path, cause)); };
+  const auto refuse = [&](const std::string& cause) {
+    throw InputError(fmt::format("error: {} {}: {}", option, path, cause));
+  };
   std::error_code ignored;
   for (const std::string& input : inputs) {
     if (fs::equivalent(path, input, ignored)) refuse("that would overwrite an input");
   }
   const fs::file_status status = fs::status(path, ignored);
   if (fs::is_directory(status)) refuse("that is a folder");
-  if (fs::exists(status) && access(path.c_str(), W_OK) != 0) refuse(fmt::format("cannot write there: {}", std::strerror(errno)));
+  if (fs::exists(status) && access(path.c_str(), W_OK) != 0)
+    refuse(fmt::format("cannot write there: {}", std::strerror(errno)));
   if (fs::exists(status) && !fs::is_regular_file(status)) return;
   std::string probe = path + ".XXXXXX";
   const int descriptor = mkstemp(probe.data());
@@ -50,7 +53,8 @@ int exit_code_of(const std::function<int()>& action, bool speaks) {
   try {
     return action();
   } catch (const InputError& error) {
-    return fail((std::string_view(error.what()).starts_with("error:") ? "gyre: " : "") + std::string(error.what()), kBadInput);
+    return fail((std::string_view(error.what()).starts_with("error:") ? "gyre: " : "") + std::string(error.what()),
+                kBadInput);
   } catch (const std::bad_alloc&) {
     return fail("gyre: error: out of memory", kFailure);
   } catch (const std::logic_error& error) {

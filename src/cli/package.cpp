@@ -58,7 +58,8 @@ Package package_from_bytes(const std::string& bytes, const std::string& path) {
   std::string expected;
   input >> magic >> format >> expected;
   if (format > kPackageFormat) {
-    throw InputError(fmt::format("{}: error: the compiled model has format {}, and this gyre reads up to {}", path, format, kPackageFormat));
+    throw InputError(fmt::format("{}: error: the compiled model has format {}, and this gyre reads up to {}", path,
+                                 format, kPackageFormat));
   }
   if (input.get() != '\n' || expected != digest(std::string_view(bytes).substr(input.tellg()))) {
     throw InputError(fmt::format("{}: error: the compiled model is damaged; compile it again", path));
@@ -73,10 +74,13 @@ Package load(const ModelArguments& arguments) {
   Package package;
   if (!is_compiled(request.path)) {
     package = {languages::read(request, arguments.language), request.defines};
-  } else if (request.defines.empty() && request.invariants.empty() && request.formulas.empty() && request.claim_files.empty()) {
+  } else if (request.defines.empty() && request.invariants.empty() && request.formulas.empty() &&
+             request.claim_files.empty()) {
     package = package_from_bytes(read_file(request.path), request.path);
   } else {
-    throw InputError(request.path + ": error: the model is already preprocessed; give -D, --invariant, --formula and --never-file to 'gyre compile'");
+    throw InputError(request.path +
+                     ": error: the model is already preprocessed; give -D, --invariant, --formula and --never-file to "
+                     "'gyre compile'");
   }
   package.source.strict_ranges |= arguments.strict_ranges;
   return package;

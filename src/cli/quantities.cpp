@@ -14,7 +14,8 @@ constexpr double kLargestSize = 1e18;
 
 /// Takes a number without sign or exponent off the front.
 std::optional<double> take_number(std::string_view& text) {
-  if (text.empty() || (std::isdigit(static_cast<unsigned char>(text.front())) == 0 && text.front() != '.')) return std::nullopt;
+  if (text.empty() || (std::isdigit(static_cast<unsigned char>(text.front())) == 0 && text.front() != '.'))
+    return std::nullopt;
   double value = 0;
   const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), value, std::chars_format::fixed);
   text.remove_prefix(end - text.data());
@@ -62,7 +63,8 @@ std::optional<std::size_t> parse_size(const std::string& text) {
 }
 
 std::optional<double> parse_duration(const std::string& text) {
-  static const std::map<std::string, double> kUnits{{"ms", 1e-3}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}};
+  static const std::map<std::string, double> kUnits{{"ms", 1e-3}, {"s", 1},    {"m", 60},
+                                                    {"min", 60},  {"h", 3600}, {"d", 86400}};
   if (text.find(':') != std::string::npos) return parse_clock(text);
   std::string_view rest = text;
   double seconds = 0;

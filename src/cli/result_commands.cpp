@@ -27,10 +27,14 @@ int run(const PrintCommand& command) {
 int run(const ReplayCommand& command) {
   const trail::Trail trail = trail::from_text(read_text(command.trail, kLargestResultFile), command.trail);
   try {
-    const report::Counterexample story = trail::replay(trail, languages::parse(trail.source), std::numeric_limits<std::size_t>::max());
-    print(report::printable(fmt::format("Counterexample to '{}' in {}", trail.property, trail.source.files.front().path)) + "\n\n" + report::render(story));
+    const report::Counterexample story =
+        trail::replay(trail, languages::parse(trail.source), std::numeric_limits<std::size_t>::max());
+    print(report::printable(
+              fmt::format("Counterexample to '{}' in {}", trail.property, trail.source.files.front().path)) +
+          "\n\n" + report::render(story));
   } catch (const trail::BadTrail& error) {
-    throw InputError(report::printable(fmt::format("{}: error: the trail is no counterexample: {}", command.trail, error.what())));
+    throw InputError(
+        report::printable(fmt::format("{}: error: the trail is no counterexample: {}", command.trail, error.what())));
   }
   return kHolds;
 }
@@ -38,7 +42,8 @@ int run(const ReplayCommand& command) {
 int run(const ReportCommand& command) {
   std::vector<report::Run> runs;
   runs.reserve(command.reports.size());
-  for (const std::string& path : command.reports) runs.push_back({path, report::from_json(read_text(path, kLargestResultFile), path)});
+  for (const std::string& path : command.reports)
+    runs.push_back({path, report::from_json(read_text(path, kLargestResultFile), path)});
   if (!command.csv.empty()) require_writable(command.csv, "--csv", command.reports);
   if (!command.html.empty()) require_writable(command.html, "--html", command.reports);
   if (!command.csv.empty()) replace_file(command.csv, report::to_csv(runs));

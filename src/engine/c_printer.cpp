@@ -63,7 +63,9 @@ std::string text_of_switch(const std::string& value, const std::vector<int>& tab
 std::string text_of(const Instruction& in, const Function& function, const Program& program) {
   const std::string result = text_of(in.result);
   const char* state = in.on_target ? "t" : "s";
-  const auto field = [&](const char* of) { return fmt::format("{}[{}],{},{}", of, text_of(in.a), text_of(in.b), in.bits); };
+  const auto field = [&](const char* of) {
+    return fmt::format("{}[{}],{},{}", of, text_of(in.a), text_of(in.b), in.bits);
+  };
   switch (in.code) {
     case Code::Move: return result + "=" + text_of(in.a) + ";";
     case Code::Compute: return result + "=" + text_of(in.op, in.a, in.b) + ";";
@@ -89,7 +91,8 @@ std::string text_of(const Instruction& in, const Function& function, const Progr
 std::string print_c(const Program& program) {
   const Program::Entries& entries = program.entries;
   std::vector<bool> exported(program.functions.size());
-  for (const int id : {entries.step, entries.resume, entries.claim, entries.inspect, entries.stuck, entries.accepting}) {
+  for (const int id :
+       {entries.step, entries.resume, entries.claim, entries.inspect, entries.stuck, entries.accepting}) {
     if (id != kNone) exported[id] = true;
   }
   const std::vector<int> order = callees_first(program);

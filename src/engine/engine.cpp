@@ -86,7 +86,8 @@ Word* Engine::finish_deferred(const Word* source, WordBuffer& output, Word* end)
       const Word* before = deferred_end_ = deferred_.reserve(deferred_end_, room_);
       end = run(resume_, resumed_.data(), output.reserve(end, room_));
       for (; before != deferred_end_; before += resumed_.size()) ++waiting;
-    } else if (visit == UnfinishedSteps::Visit::OnPath && !std::exchange(found_endless[served.read(resumed_.data())], true)) {
+    } else if (visit == UnfinishedSteps::Visit::OnPath &&
+               !std::exchange(found_endless[served.read(resumed_.data())], true)) {
       end = repeat(source, output, end);
       served.write(end - words_, served.read(resumed_.data()));
       if (recorder_ != nullptr) recorder_->repeat(Outcome::Kind::Endless);
@@ -109,7 +110,8 @@ bool Engine::collect_faults(std::size_t position) {
     const Fault& fault = program_.faults[id];
     if (std::exchange(cells_[fault.cell], 0) == 0) continue;
     incidents_.push_back({id, position});
-    cut_short |= fault.kind == Fault::Kind::Runtime || fault.kind == Fault::Kind::Internal || fault.asks_for_wider_plan();
+    cut_short |=
+        fault.kind == Fault::Kind::Runtime || fault.kind == Fault::Kind::Internal || fault.asks_for_wider_plan();
   }
   return cut_short;
 }
@@ -147,7 +149,8 @@ void Engine::advance_fairness(const Word* state, Word* first, Word* end) {
   const int watched = layout.watched.read(state);
   const int next = watched == layout.processes ? 0 : watched + 1;
   bool enabled = watched == 0 && !accepting(state);
-  for (const Word* successor = first; successor != end; successor += words_) enabled |= layout.served.read(successor) != 0;
+  for (const Word* successor = first; successor != end; successor += words_)
+    enabled |= layout.served.read(successor) != 0;
   for (Word* successor = first; successor != end; successor += words_) {
     if (!enabled || layout.served.read(successor) != 0) layout.watched.write(successor, next);
     layout.served.write(successor, 0);

@@ -73,7 +73,9 @@ Interpreter::Opcode Interpreter::opcode_of(const lower::Instruction& instruction
   switch (instruction.code) {
     case Code::Move: return Opcode::Move;
     case Code::Load:
-      return instruction.is_signed ? Opcode::LoadSigned : instruction.on_target ? Opcode::LoadTarget : Opcode::LoadSource;
+      return instruction.is_signed   ? Opcode::LoadSigned
+             : instruction.on_target ? Opcode::LoadTarget
+                                     : Opcode::LoadSource;
     case Code::Store: return Opcode::Store;
     case Code::ShiftDown: return Opcode::ShiftDown;
     case Code::Jump: return Opcode::Jump;

@@ -32,7 +32,9 @@ class UnfinishedSteps {
   }
 
   std::size_t visits() const { return visits_; }
-  std::size_t bytes() const { return records_.size() * sizeof(lower::Word) + slots_.size() * 4 * sizeof(std::uint32_t); }
+  std::size_t bytes() const {
+    return records_.size() * sizeof(lower::Word) + slots_.size() * 4 * sizeof(std::uint32_t);
+  }
 
  private:
   static constexpr std::size_t kUnwatchedVisits = 64;

@@ -43,7 +43,8 @@ void set_priority(Scope& scope, const Action& action) {
 
 void run_assignment(Scope& scope, const Expr& target, const Expr& value) {
   const bool counts = (value->op == Op::Add || value->op == Op::Subtract) && same(value->args[0], target);
-  if (!counts || !lasts_one_step(scope, target) || scope.model().strict_ranges) return assign(scope, target, evaluate(scope, value));
+  if (!counts || !lasts_one_step(scope, target) || scope.model().strict_ranges)
+    return assign(scope, target, evaluate(scope, value));
   // A hidden counter that nothing reads need not be kept, so adding to an unset one leaves it unset.
   const Label unset = scope.code.label();
   const Value amount = evaluate(scope, value->args[1]);

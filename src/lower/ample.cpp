@@ -46,7 +46,8 @@ void try_process(Scope& scope) {
   scope.abandon = unfit;
   scope.silent = true;
   const auto qualifies = [&](int location) {
-    return candidates[location] && (candidates[location]->accesses.empty() || scope.layout().processes <= kMostComparedProcesses);
+    return candidates[location] &&
+           (candidates[location]->accesses.empty() || scope.layout().processes <= kMostComparedProcesses);
   };
   for_location(scope, qualifies, [&](int location) {
     for (const Expr& condition : candidates[location]->conditions) jump_when(scope, condition, false, unfit);

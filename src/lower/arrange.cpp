@@ -100,7 +100,8 @@ class Arranger {
 
   void survey_actions() {
     comes_and_goes_.assign(model_.process_types.size(), false);
-    for (const InitialProcess& process : model_.initial_processes) priorities_ = priorities_.hull({0, process.priority});
+    for (const InitialProcess& process : model_.initial_processes)
+      priorities_ = priorities_.hull({0, process.priority});
     const auto note_priority = [&](const Expr& priority) {
       priorities_ = priorities_.hull({0, constant_value(priority).value_or(kHighestPriority) & kHighestPriority});
     };

@@ -25,7 +25,9 @@ class Queue {
 
   Value length() { return code_.load(head_, scope_.on_target); }
 
-  Value read(const Value& position, std::size_t field) { return code_.load(address(position, field), scope_.on_target); }
+  Value read(const Value& position, std::size_t field) {
+    return code_.load(address(position, field), scope_.on_target);
+  }
 
   /// The position of the first message that matches; if there is none, jumps.
   Value find(const std::vector<Expr>& wanted, bool anywhere, Label none) {

@@ -87,7 +87,8 @@ void share(const ProcessType& type, std::vector<LocationRole>& roles) {
   }
   for (int id = 0; id < size; ++id) {
     roles[id].entry |= roles[id].shared && (roles[id].loop_head || used_by_whole_location[id]);
-    for (const int next : passes_to[id]) roles[next].entry |= roles[next].shared && roles[next].region != roles[id].region;
+    for (const int next : passes_to[id])
+      roles[next].entry |= roles[next].shared && roles[next].region != roles[id].region;
   }
 }
 

@@ -21,9 +21,9 @@ struct LocationRole {
 };
 
 struct ControlFlow {
-  std::vector<std::vector<LocationRole>> roles;  ///< By process type and location.
+  std::vector<std::vector<LocationRole>> roles;                 ///< By process type and location.
   std::vector<std::vector<std::vector<int>>> shared_in_region;  ///< By process type and region.
-  bool exact_pc = false;                         ///< Statements can see the pc in the middle of a step.
+  bool exact_pc = false;                                        ///< Statements can see the pc in the middle of a step.
 };
 
 ControlFlow analyse_control_flow(const model::Model& model, const model::ChannelFlow& channels, int claim);

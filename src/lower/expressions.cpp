@@ -26,8 +26,9 @@ Value element_index(Scope& scope, const Expression& expr) {
     const int size = declared.dimensions[i];
     Value part = evaluate(scope, expr.args[first + i]);
     if (!part.range.within({0, size - 1})) {
-      part = scope.require(part, {0, size - 1},
-                           fmt::format("index out of range: '{}' has the indices 0 to {}", plain_name(declared), size - 1));
+      part = scope.require(
+          part, {0, size - 1},
+          fmt::format("index out of range: '{}' has the indices 0 to {}", plain_name(declared), size - 1));
     }
     index = scope.code.compute(Op::Add, scope.code.compute(Op::Multiply, index, size), part);
   }
@@ -35,7 +36,8 @@ Value element_index(Scope& scope, const Expression& expr) {
 }
 
 Value read_variable(Scope& scope, int variable, const Value& index) {
-  if (scope.layout().fixed_channel[variable]) return scope.code.compute(Op::Add, first_channel_of(scope, variable), index);
+  if (scope.layout().fixed_channel[variable])
+    return scope.code.compute(Op::Add, first_channel_of(scope, variable), index);
   const VariableLayout& layout = layout_of(scope, variable);
   if (layout.written.bits != 0) {
     scope.require(scope.load(layout.written, index), {1, 1}, "", Fault::Kind::Hidden, variable);
@@ -90,7 +92,8 @@ const VariableLayout& layout_of(const Scope& scope, int variable) {
 }
 
 Value first_channel_of(Scope& scope, int variable) {
-  const Value base = scope.model().variables[variable].owner == kNone ? Value(0) : scope.load(scope.self().first_channel);
+  const Value base =
+      scope.model().variables[variable].owner == kNone ? Value(0) : scope.load(scope.self().first_channel);
   return scope.code.compute(Op::Add, base, scope.layout().channel_offset[variable]);
 }
 
@@ -100,7 +103,9 @@ Value evaluate(Scope& scope, const Expr& expr) {
     case Op::Variable: return read_variable(scope, expr->value, element_index(scope, *expr));
     case Op::Remote: return read_remote(scope, *expr);
     case Op::And:
-    case Op::Or: return choose(scope, expr, [] { return 1; }, [] { return 0; });
+    case Op::Or:
+      return choose(
+          scope, expr, [] { return 1; }, [] { return 0; });
     case Op::Conditional:
       return choose(
           scope, expr->args[0], [&] { return evaluate(scope, expr->args[1]); },
@@ -138,7 +143,8 @@ Value convert(Scope& scope, const Value& value, const ValueType& type, const std
   const Interval allowed{type.min, type.max};
   if (value.range.within(allowed)) return value;
   if (scope.model().strict_ranges) {
-    return scope.require(value, allowed, fmt::format("value out of range: {} holds {} to {}", holder, type.min, type.max));
+    return scope.require(value, allowed,
+                         fmt::format("value out of range: {} holds {} to {}", holder, type.min, type.max));
   }
   Builder& code = scope.code;
   const Value low_bits = code.compute(Op::BitAnd, code.compute(Op::Subtract, value, type.min), type.max - type.min);

@@ -42,7 +42,8 @@ void initialise(Scope& scope, int variable) {
     const Value value = evaluate(scope, declared.initial[0]);
     if (!value.is(0)) for_each_element(scope, declared.size(), [&](const Value& index) { set(index, value); });
   } else {
-    for (int index = 0; index < std::ssize(declared.initial); ++index) set(index, evaluate(scope, declared.initial[index]));
+    for (int index = 0; index < std::ssize(declared.initial); ++index)
+      set(index, evaluate(scope, declared.initial[index]));
   }
 }
 
@@ -141,11 +142,13 @@ void spawn(Scope& scope, const Action& action) {
   std::vector<Value> arguments;
   arguments.reserve(action.args.size());
   for (const Expr& arg : action.args) arguments.push_back(evaluate(scope, arg));
-  for (int i = 0; i < std::ssize(arguments); ++i) scope.code.assign(scope.shared.named_cell("argument", i), arguments[i]);
+  for (int i = 0; i < std::ssize(arguments); ++i)
+    scope.code.assign(scope.shared.named_cell("argument", i), arguments[i]);
   const int type = action.subject;
   const int count = int(std::min(arguments.size() - 1, scope.model().process_types[type].parameters.size()));
   scope.code.assign(scope.shared.failed(), 0);
-  scope.call(scope.shared.function({"spawn", {type, count}}, [=](Scope& inner) { start_in_free_seat(inner, type, count); }));
+  scope.call(
+      scope.shared.function({"spawn", {type, count}}, [=](Scope& inner) { start_in_free_seat(inner, type, count); }));
   scope.code.jump_if(Op::NotEqual, scope.shared.failed(), 0, scope.abandon);
 }
 

@@ -94,7 +94,8 @@ void write_accepting(Scope& scope) {
   for (int id = 0; id < std::ssize(scope.layout().instances); ++id) {
     if (id != scope.layout().claim && !scope.shared.options.accept_labels) continue;
     Scope process = scope.as(id);
-    accepting = scope.code.compute(Op::BitOr, accepting, is_at(process, [](const Location& at) { return at.accepting; }));
+    accepting =
+        scope.code.compute(Op::BitOr, accepting, is_at(process, [](const Location& at) { return at.accepting; }));
   }
   scope.code.assign(cell(kResultCell), accepting);
 }
@@ -128,7 +129,8 @@ Program lower(const Model& model, const Plan& plan, const Options& options) {
       write_moves(scope);
     });
   }
-  if (options.claim != kNone || options.accept_labels) entries.accepting = shared.function({"accepting", {}}, write_accepting);
+  if (options.claim != kNone || options.accept_labels)
+    entries.accepting = shared.function({"accepting", {}}, write_accepting);
   shared.write_pending();
   entries.resume = shared.function({"resume", {}}, write_resume);
   shared.write_pending();

@@ -16,7 +16,9 @@ Scope Scope::as(int other_instance) const {
   return other;
 }
 
-Value Scope::load(const Storage& storage, const Value& index) { return code.load(code.address(storage, index), on_target); }
+Value Scope::load(const Storage& storage, const Value& index) {
+  return code.load(code.address(storage, index), on_target);
+}
 
 void Scope::store(const Storage& storage, const Value& value, const Value& index) {
   code.store(code.address(storage, index), value);

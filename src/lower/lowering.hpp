@@ -18,15 +18,15 @@ class Lowering;
 struct Scope {
   Lowering& shared;
   Builder& code;
-  int instance = kNone;     ///< Whose local variables and pid are meant.
-  bool on_target = false;   ///< Reads come from the target, because a step has begun.
-  Label abandon;            ///< Where to go after a run-time error.
-  int statement = kNone;    ///< What to blame for one.
-  int query_depth = 0;      ///< How many calls of enabled() this is inside.
-  int mark = kNone;         ///< A mark that is set exactly when this point is reached.
-  bool silent = false;  ///< Run-time errors go unreported, as in a condition that no property asked for.
+  int instance = kNone;    ///< Whose local variables and pid are meant.
+  bool on_target = false;  ///< Reads come from the target, because a step has begun.
+  Label abandon;           ///< Where to go after a run-time error.
+  int statement = kNone;   ///< What to blame for one.
+  int query_depth = 0;     ///< How many calls of enabled() this is inside.
+  int mark = kNone;        ///< A mark that is set exactly when this point is reached.
+  bool silent = false;     ///< Run-time errors go unreported, as in a condition that no property asked for.
   const std::map<int, Label>* region_labels = nullptr;  ///< In a region's function: its shared locations.
-  Value fuel;               ///< In a region with loops: the turns left before it checks for an endless one.
+  Value fuel;  ///< In a region with loops: the turns left before it checks for an endless one.
 
   const model::Model& model() const;
   const Layout& layout() const;

@@ -14,7 +14,8 @@ void return_unless_watched(Scope& scope, bool sends, const Value& channel) {
   const Label watched = scope.code.label();
   for (const Location& location : scope.type().locations) {
     for (const Edge& edge : location.edges) {
-      if (observes(edge, sends)) scope.code.jump_if(Op::Equal, evaluate(scope, edge.transfer->channel), channel, watched);
+      if (observes(edge, sends))
+        scope.code.jump_if(Op::Equal, evaluate(scope, edge.transfer->channel), channel, watched);
     }
   }
   scope.code.add({.code = Code::Return});
@@ -83,7 +84,8 @@ void announce(Scope& scope, Note::Kind kind, const Value& channel, const std::ve
   add_note(scope, {kind}, values);
   if (scope.layout().monitor == kNone) return;
   scope.code.assign(scope.shared.named_cell("event channel"), channel);
-  for (int i = 0; i < std::ssize(message); ++i) scope.code.assign(scope.shared.named_cell("event field", i), message[i]);
+  for (int i = 0; i < std::ssize(message); ++i)
+    scope.code.assign(scope.shared.named_cell("event field", i), message[i]);
   const bool sends = kind == Note::Kind::Send;
   scope.call(scope.shared.function({"event", {sends}}, [=](Scope& inner) { follow_event(inner, sends); }));
 }

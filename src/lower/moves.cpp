@@ -59,7 +59,8 @@ void write_can_move(Scope& scope) {
       code.place(next);
     }
   };
-  for_location(scope, [](int) { return true; }, try_edges);
+  for_location(
+      scope, [](int) { return true; }, try_edges);
   code.place(no);
   code.assign(cell(kResultCell), 0);
   code.add({.code = Code::Return});

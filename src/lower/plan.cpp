@@ -44,7 +44,8 @@ void widen(Plan& plan, const Fault& fault) {
     return;
   }
   std::vector<Plan::Seat>& seats = plan.seats[fault.subject];
-  const std::size_t wanted = fault.kind == Fault::Kind::NoSeat ? std::max<std::size_t>(2 * seats.size(), 1) : seats.size();
+  const std::size_t wanted =
+      fault.kind == Fault::Kind::NoSeat ? std::max<std::size_t>(2 * seats.size(), 1) : seats.size();
   seats.assign(std::min<std::size_t>(wanted, kMaxProcesses), {});
 }
 

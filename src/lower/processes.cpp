@@ -97,7 +97,8 @@ Value is_at(Scope& scope, const std::function<bool(const Location&)>& wanted) {
   const Value pc = scope.load(scope.self().pc);
   std::vector<std::uint32_t> sets(scope.self().pc.max / 32 + 1);
   for (std::size_t value = 0; value < location_of.size(); ++value) {
-    if (location_of[value] != kNone && wanted(scope.type().locations[location_of[value]])) sets[value / 32] |= 1U << value % 32;
+    if (location_of[value] != kNone && wanted(scope.type().locations[location_of[value]]))
+      sets[value / 32] |= 1U << value % 32;
   }
   Value found = 0;
   for (int part = 0; part < std::ssize(sets); ++part) {

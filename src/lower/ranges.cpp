@@ -74,7 +74,9 @@ class RangeAnalysis {
     return stored;
   }
 
-  Interval store(int id, const Interval& values) { return grow(ranges_.variables[id], model_.variables[id].type, values); }
+  Interval store(int id, const Interval& values) {
+    return grow(ranges_.variables[id], model_.variables[id].type, values);
+  }
 
   Interval evaluate(const Expr& expr, const Facts& facts) const {
     switch (expr->op) {
@@ -197,7 +199,8 @@ class RangeAnalysis {
     for (const Fact& fact : known) {
       const auto other = std::ranges::find_if(arriving, [&](const Fact& f) { return same(f.place, fact.place); });
       const bool covered = other != arriving.end() && other->values.within(fact.values);
-      if (covered || (patient && other != arriving.end())) kept.push_back({fact.place, fact.values.hull(other->values)});
+      if (covered || (patient && other != arriving.end()))
+        kept.push_back({fact.place, fact.values.hull(other->values)});
       weakened |= !covered;
     }
     known = std::move(kept);

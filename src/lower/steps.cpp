@@ -141,7 +141,8 @@ void run_in_place(Scope scope, int location_id, Label done) {
 void begin_step(Scope& scope) {
   scope.code.add({.code = Code::Begin});
   scope.on_target = true;
-  if (scope.shared.uses_timeout) scope.code.assign(scope.shared.named_cell("timeout now"), scope.shared.named_cell("timeout"));
+  if (scope.shared.uses_timeout)
+    scope.code.assign(scope.shared.named_cell("timeout now"), scope.shared.named_cell("timeout"));
 }
 
 void emit(Scope& scope) {

@@ -22,7 +22,8 @@ bool modes_conflict(Mode a, Mode b) {
 }
 
 bool identical(const Access& a, const Access& b) {
-  return a.mode == b.mode && a.variable == b.variable && a.pools == b.pools && std::ranges::equal(a.which, b.which, same);
+  return a.mode == b.mode && a.variable == b.variable && a.pools == b.pools &&
+         std::ranges::equal(a.which, b.which, same);
 }
 
 }  // namespace
@@ -31,7 +32,8 @@ bool may_conflict(const Access& a, const Access& b) {
   if (a.variable != b.variable || !modes_conflict(a.mode, b.mode)) return false;
   if (on_a_channel(a.mode) && std::ranges::find_first_of(a.pools, b.pools) == a.pools.end()) return false;
   for (std::size_t i = 0; i < a.which.size(); ++i) {
-    const bool both_constant = a.which[i] && b.which[i] && a.which[i]->op == Op::Constant && b.which[i]->op == Op::Constant;
+    const bool both_constant =
+        a.which[i] && b.which[i] && a.which[i]->op == Op::Constant && b.which[i]->op == Op::Constant;
     if (both_constant && a.which[i]->value != b.which[i]->value) return false;
   }
   return true;
@@ -107,8 +109,11 @@ std::vector<Access> AccessTable::accesses_of(int type, int location, int index) 
   for_each_expression(edge, read);
   if (edge.transfer) {
     const Transfer::Kind kind = edge.transfer->kind;
-    const bool plain = (kind == Transfer::Kind::Send || kind == Transfer::Kind::Receive) && !is_tested(type, location, index);
-    found.push_back(on_channel(!plain ? Mode::Exclusive : edge.transfer->sends() ? Mode::Send : Mode::Receive,
+    const bool plain =
+        (kind == Transfer::Kind::Send || kind == Transfer::Kind::Receive) && !is_tested(type, location, index);
+    found.push_back(on_channel(!plain                   ? Mode::Exclusive
+                               : edge.transfer->sends() ? Mode::Send
+                                                        : Mode::Receive,
                                edge.transfer->channel));
     for (const MessageField& field : edge.transfer->fields) write(field.target);
   }

@@ -32,7 +32,8 @@ std::vector<int> find_keepers(const Model& model, const Observer& observer, cons
     for_each_expression_of(model, type, [&](const Expr& expr) {
       visit(expr, [&](const Expression& node) {
         if (!names_variable(node)) return;
-        const bool own = node.op == Op::Variable && (model.variables[node.value].owner != kNone || population.singular[type]);
+        const bool own =
+            node.op == Op::Variable && (model.variables[node.value].owner != kNone || population.singular[type]);
         int& known = keeper[node.value];
         known = own && (known == kNone || known == type) ? type : kShared;
       });
@@ -50,7 +51,8 @@ std::vector<int> find_keepers(const Model& model, const Observer& observer, cons
 /// Liveness of single elements along one process type.
 class Liveness {
  public:
-  Liveness(Model& model, int type, const std::vector<int>& variables) : model_(model), type_(model.process_types[type]) {
+  Liveness(Model& model, int type, const std::vector<int>& variables)
+      : model_(model), type_(model.process_types[type]) {
     for (const int id : variables) {
       first_slot_[id] = places_.size();
       const Variable& declared = model.variables[id];
@@ -64,7 +66,8 @@ class Liveness {
   std::set<int> apply(int type) {
     // A variable that starts out dead must start out blank too, or equal futures would get different states.
     Slots allowed(places_.size());
-    for (const auto& [id, first] : first_slot_) allowed.set(first, model_.variables[id].size(), blank_dead_start(type, id, first));
+    for (const auto& [id, first] : first_slot_)
+      allowed.set(first, model_.variables[id].size(), blank_dead_start(type, id, first));
     std::set<int> blanked;
     for (std::size_t location = 0; location < type_.locations.size(); ++location) {
       for (Edge& edge : type_.locations[location].edges) {
@@ -84,7 +87,8 @@ class Liveness {
   Expr element_of(int id, int element) const {
     const std::vector<int>& dimensions = model_.variables[id].dimensions;
     std::vector<Expr> indices(dimensions.size());
-    for (std::size_t i = dimensions.size(); i-- > 0; element /= dimensions[i]) indices[i] = constant(element % dimensions[i]);
+    for (std::size_t i = dimensions.size(); i-- > 0; element /= dimensions[i])
+      indices[i] = constant(element % dimensions[i]);
     return variable(id, std::move(indices));
   }
 
@@ -95,7 +99,8 @@ class Liveness {
     const Variable& declared = model_.variables[place.value];
     if (node_may_fail(model_, place)) return {first->second, declared.size()};
     int element = 0;
-    for (std::size_t i = 0; i < place.args.size(); ++i) element = element * declared.dimensions[i] + *constant_value(place.args[i]);
+    for (std::size_t i = 0; i < place.args.size(); ++i)
+      element = element * declared.dimensions[i] + *constant_value(place.args[i]);
     return {first->second + element, 1};
   }
 
@@ -168,7 +173,9 @@ class Liveness {
     bool some_dead = false;
     for (int element = 0; element < declared.size(); ++element) some_dead |= is_dead(element);
     if (!some_dead) return true;
-    const auto risky = [&](const Expr& value) { return may_fail(model_, value) || may_overflow(model_, value, declared.type); };
+    const auto risky = [&](const Expr& value) {
+      return may_fail(model_, value) || may_overflow(model_, value, declared.type);
+    };
     if (declared.starts_anywhere || std::ranges::any_of(declared.initial, risky)) return false;
     if (const auto parameter = std::ranges::find(type_.parameters, id); parameter != type_.parameters.end()) {
       return blank->value == 0 && blank_arguments(type, 1 + (parameter - type_.parameters.begin()), risky);
@@ -216,12 +223,16 @@ int reset_dead_variables(Model& model, const Observer& observer) {
   const ChannelFlow flow(model);
   for (int id = 0; id < std::ssize(model.variables); ++id) {
     const Variable& declared = model.variables[id];
-    if (keeper[id] < 0 || declared.creates_channel != kNone || declared.hidden || declared.size() > kLargestTrackedArray) continue;
+    if (keeper[id] < 0 || declared.creates_channel != kNone || declared.hidden ||
+        declared.size() > kLargestTrackedArray)
+      continue;
     const ProcessType& type = model.process_types[keeper[id]];
     const auto is_constant = [](const Expr& value) { return constant_value(value).has_value(); };
-    const bool varies = flow.is_assigned(id) || declared.starts_anywhere || std::ranges::count(type.parameters, id) != 0 ||
+    const bool varies = flow.is_assigned(id) || declared.starts_anywhere ||
+                        std::ranges::count(type.parameters, id) != 0 ||
                         !std::ranges::all_of(declared.initial, is_constant);
-    if (varies && (bits[keeper[id]] += declared.size() * type.locations.size()) <= kMostBits) kept_by[keeper[id]].push_back(id);
+    if (varies && (bits[keeper[id]] += declared.size() * type.locations.size()) <= kMostBits)
+      kept_by[keeper[id]].push_back(id);
   }
   int blanked = 0;
   for (int type = 0; type < std::ssize(kept_by); ++type) {

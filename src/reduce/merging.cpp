@@ -23,7 +23,8 @@ bool is_private(const QuietSteps& steps, int id) {
   if (mine.access.variable == kNone) return false;
   return std::ranges::all_of(steps.table().conflicting(mine.access), [&](int other_id) {
     const AccessTable::Entry& other = steps.table().entries()[other_id];
-    return (other.type == mine.type && steps.population().singular[mine.type]) || both_use_own_pid(mine.access, other.access);
+    return (other.type == mine.type && steps.population().singular[mine.type]) ||
+           both_use_own_pid(mine.access, other.access);
   });
 }
 
@@ -39,7 +40,8 @@ std::vector<std::vector<bool>> find_passable_locations(const Model& model, const
     std::vector<std::vector<int>> leads_to(size);
     for (int location = 0; location < size; ++location) {
       const std::optional<QuietStep> step = steps.from(type, location);
-      here[location] = step && step->deterministic && std::ranges::all_of(step->accesses, [&](int id) { return private_access[id]; }) &&
+      here[location] = step && step->deterministic &&
+                       std::ranges::all_of(step->accesses, [&](int id) { return private_access[id]; }) &&
                        model.process_types[type].locations[location].when_blocked == Location::WhenBlocked::Yield;
       if (!here[location]) continue;
       for (const QuietStep::Ending& ending : step->endings) leads_to[location].push_back(ending.location);
@@ -58,7 +60,8 @@ int merge_statements(Model& model, const ChannelFlow& flow, const std::vector<st
     for (Location& location : model.process_types[type].locations) {
       for (Edge& edge : location.edges) {
         const bool offers = edge.transfer && edge.transfer->sends() && flow.may_be_rendezvous(edge.transfer->channel);
-        if (edge.keeps_control || offers || !passable[type][edge.target] || has_action(edge, Action::Kind::Exit)) continue;
+        if (edge.keeps_control || offers || !passable[type][edge.target] || has_action(edge, Action::Kind::Exit))
+          continue;
         edge.keeps_control = true;
         merged += int(!counted[edge.target]);
         counted[edge.target] = true;

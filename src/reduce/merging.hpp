@@ -12,6 +12,7 @@ namespace gyre::reduce {
 std::vector<std::vector<bool>> find_passable_locations(const model::Model& model, const QuietSteps& steps);
 
 /// Makes the edges into those locations keep control. Returns how many locations that affects.
-int merge_statements(model::Model& model, const model::ChannelFlow& flow, const std::vector<std::vector<bool>>& passable);
+int merge_statements(model::Model& model, const model::ChannelFlow& flow,
+                     const std::vector<std::vector<bool>>& passable);
 
 }  // namespace gyre::reduce

@@ -89,11 +89,14 @@ class Analysis {
     // A process that is started at run time may have no twin.
     const auto is_rival = [&](const InitialProcess& process) { return process.type == rival.type; };
     const bool ends = std::ranges::any_of(model_.process_types[rival.type].locations, is_final);
-    return ends || (rival.type == mover && std::ranges::count_if(model_.initial_processes, is_rival) < 2) ? Odds::Seldom : Odds::Never;
+    return ends || (rival.type == mover && std::ranges::count_if(model_.initial_processes, is_rival) < 2) ? Odds::Seldom
+                                                                                                          : Odds::Never;
   }
 
   static void add(std::vector<Independence::Rival>& rivals, Independence::Rival rival) {
-    const auto same_pair = [](const auto& x, const auto& y) { return same(x.first, y.first) && same(x.second, y.second); };
+    const auto same_pair = [](const auto& x, const auto& y) {
+      return same(x.first, y.first) && same(x.second, y.second);
+    };
     for (Independence::Rival& known : rivals) {
       if (known.type != rival.type || !std::ranges::equal(known.apart_if, rival.apart_if, same_pair)) continue;
       for (std::size_t i = 0; i < known.at.size(); ++i) known.at[i] = known.at[i] || rival.at[i];
@@ -149,14 +152,16 @@ class Analysis {
       for (const QuietStep::Ending& ending : steps[location]->endings) {
         if (!ending.consumes || shape.component[ending.location] != shape.component[location]) continue;
         std::vector<Expr>& known = inputs[shape.component[location]];
-        if (std::ranges::none_of(known, [&](const Expr& input) { return same(input, ending.consumes); })) known.push_back(ending.consumes);
+        if (std::ranges::none_of(known, [&](const Expr& input) { return same(input, ending.consumes); }))
+          known.push_back(ending.consumes);
       }
     }
     for (std::size_t location = 0; location < steps.size(); ++location) {
       const auto loop = inputs.find(shape.component[location]);
       if (loop == inputs.end()) continue;
       for (const Expr& output : steps[location]->sends_to) {
-        for (const Expr& input : loop->second) steps[location]->conditions.push_back(output ? make(Op::Greater, {output, input}) : constant(0));
+        for (const Expr& input : loop->second)
+          steps[location]->conditions.push_back(output ? make(Op::Greater, {output, input}) : constant(0));
       }
     }
   }

@@ -83,12 +83,14 @@ bool QuietSteps::is_quiet(int type, int location, int index) const {
   const auto check = [&](const Expr& expr) {
     visit(expr, [&](const Expression& node) {
       const bool about_processes = node.op > Op::Pid && node.op <= Op::Remote;
-      quiet &= !about_processes && !(node.op == Op::Variable && remotely_read_[node.value] && flow_.is_assigned(node.value));
+      quiet &=
+          !about_processes && !(node.op == Op::Variable && remotely_read_[node.value] && flow_.is_assigned(node.value));
     });
   };
   check(model_.process_types[type].provided);
   for_each_expression(edge, check);
-  return quiet && std::ranges::none_of(table_.of_edge(type, location, index), [&](int id) { return visible_access_[id]; });
+  return quiet &&
+         std::ranges::none_of(table_.of_edge(type, location, index), [&](int id) { return visible_access_[id]; });
 }
 
 bool QuietSteps::follow(int type, int location_id, const Expr& consumed, std::vector<int>& path, int& budget,
@@ -96,8 +98,10 @@ bool QuietSteps::follow(int type, int location_id, const Expr& consumed, std::ve
   const Location& location = model_.process_types[type].locations[location_id];
   const bool first = path.empty();
   // A loop might never end, and so starve the processes that were left out.
-  if (std::ranges::count(path, location_id) != 0 || location.when_blocked == Location::WhenBlocked::Discard) return false;
-  if (!first && (model_.process_types[type].provided || !never_blocks(location))) step.endings.push_back({location_id, consumed});
+  if (std::ranges::count(path, location_id) != 0 || location.when_blocked == Location::WhenBlocked::Discard)
+    return false;
+  if (!first && (model_.process_types[type].provided || !never_blocks(location)))
+    step.endings.push_back({location_id, consumed});
   step.deterministic &= is_deterministic(location);
   path.push_back(location_id);
   for (int index = 0; index < std::ssize(location.edges); ++index) {
@@ -109,7 +113,8 @@ bool QuietSteps::follow(int type, int location_id, const Expr& consumed, std::ve
     if (edge.transfer) {
       const Expr& channel = edge.transfer->channel;
       const bool sends = edge.transfer->sends();
-      if (first) step.conditions.push_back(sends ? make(Op::Not, {make(Op::Full, {channel})}) : make(Op::Length, {channel}));
+      if (first)
+        step.conditions.push_back(sends ? make(Op::Not, {make(Op::Full, {channel})}) : make(Op::Length, {channel}));
       if (sends) step.sends_to.push_back(first ? channel : table_.if_stable(channel));
       if (first && !sends && !edge.transfer->keeps_message) consumes = table_.if_stable(channel);
     }

@@ -38,7 +38,8 @@ class QuietSteps {
   void note_watched(const model::Expr& expr);
   void note_tested_offers();
   bool is_quiet(int type, int location, int edge) const;
-  bool follow(int type, int location, const model::Expr& consumed, std::vector<int>& path, int& budget, QuietStep& step) const;
+  bool follow(int type, int location, const model::Expr& consumed, std::vector<int>& path, int& budget,
+              QuietStep& step) const;
 
   const model::Model& model_;
   model::ChannelFlow flow_;

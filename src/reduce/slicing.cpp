@@ -49,7 +49,8 @@ class Relevance {
 
   /// For an expression whose value is of no interest, but which must fail exactly when it did.
   void need_failures(const Expr& expr) {
-    const bool lazy = expr->op == Op::And || expr->op == Op::Or || expr->op == Op::Conditional || expr->op == Op::Remote;
+    const bool lazy =
+        expr->op == Op::And || expr->op == Op::Or || expr->op == Op::Conditional || expr->op == Op::Remote;
     const bool decides = node_may_fail(model_, *expr) || (lazy && may_fail(model_, expr));
     for (const Expr& arg : expr->args) decides ? need(arg) : need_failures(arg);
   }
@@ -87,7 +88,8 @@ class Relevance {
     for (std::size_t i = 0; i < action.args.size(); ++i) {
       if (action.kind == Action::Kind::Print) {
         need_failures(action.args[i]);
-      } else if (action.kind == Action::Kind::Spawn && i > 0 && i <= model_.process_types[action.subject].parameters.size()) {
+      } else if (action.kind == Action::Kind::Spawn && i > 0 &&
+                 i <= model_.process_types[action.subject].parameters.size()) {
         flow(model_.process_types[action.subject].parameters[i - 1], action.args[i]);
       } else {
         need(action.args[i]);
@@ -113,7 +115,8 @@ void slice(const Model& model, const std::vector<bool>& relevant, Edge& edge) {
     if (action.kind == Action::Kind::Assign && !relevant[action.args[0]->value]) {
       action = {Action::Kind::Print, {action.args[1], action.args[0]}};
     }
-    if (action.kind == Action::Kind::Print) std::erase_if(action.args, [&](const Expr& arg) { return !may_fail(model, arg); });
+    if (action.kind == Action::Kind::Print)
+      std::erase_if(action.args, [&](const Expr& arg) { return !may_fail(model, arg); });
     if (action.kind == Action::Kind::Spawn) {
       const std::vector<int>& parameters = model.process_types[action.subject].parameters;
       for (std::size_t i = 0; i < parameters.size() && i + 1 < action.args.size(); ++i) {

@@ -15,7 +15,8 @@ Interval bounds(const Model& model, const Expr& expr) {
     return Interval{type.min, type.max}.hull({0, 0});
   }
   if (expr->op < Op::Negate || expr->op > Op::Or) return {};
-  return apply(expr->op, bounds(model, expr->args[0]), expr->args.size() > 1 ? bounds(model, expr->args[1]) : Interval{0, 0});
+  return apply(expr->op, bounds(model, expr->args[0]),
+               expr->args.size() > 1 ? bounds(model, expr->args[1]) : Interval{0, 0});
 }
 
 }  // namespace

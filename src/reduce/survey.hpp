@@ -21,7 +21,8 @@ Population survey_population(const model::Model& model);
 std::vector<model::Expr> observed_expressions(const model::Model& model, const Observer& observer);
 
 /// Calls `visitor` on the expressions of a type's edges, its `provided` and the initial values of its locals.
-void for_each_expression_of(const model::Model& model, int type, const std::function<void(const model::Expr&)>& visitor);
+void for_each_expression_of(const model::Model& model, int type,
+                            const std::function<void(const model::Expr&)>& visitor);
 
 /// Whether evaluating this very node, its arguments aside, can be a run-time error.
 bool node_may_fail(const model::Model& model, const model::Expression& node);

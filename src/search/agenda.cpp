@@ -14,14 +14,17 @@ namespace {
 using namespace model;
 using trail::Goal;
 
-bool is_from_command_line(const Claim& claim) { return claim.origin == Claim::Origin::Formula || claim.origin == Claim::Origin::NeverFile; }
+bool is_from_command_line(const Claim& claim) {
+  return claim.origin == Claim::Origin::Formula || claim.origin == Claim::Origin::NeverFile;
+}
 
 bool is_from_command_line(const Invariant& invariant) { return invariant.origin == Invariant::Origin::CommandLine; }
 
 bool selects_nothing(const Model& model, const Selection& selection) {
   const auto given = [](const auto& property) { return is_from_command_line(property); };
-  return !selection.safety && selection.ltl.empty() && !selection.never && !selection.accept_cycles && !selection.non_progress &&
-         std::ranges::none_of(model.claims, given) && std::ranges::none_of(model.invariants, given);
+  return !selection.safety && selection.ltl.empty() && !selection.never && !selection.accept_cycles &&
+         !selection.non_progress && std::ranges::none_of(model.claims, given) &&
+         std::ranges::none_of(model.invariants, given);
 }
 
 bool has_accept_labels(const Model& model) {
@@ -42,31 +45,39 @@ void check_names(const Model& model, const Selection& selection) {
   for (const std::string& name : selection.ltl) {
     if (std::ranges::count(names, name) != 0) continue;
     const std::string hint = did_you_mean(name, names);
-    throw InputError(fmt::format("{}: error: the model has no ltl block named '{}'{}", model.files.front(), name, hint.empty() ? listed : hint));
+    throw InputError(fmt::format("{}: error: the model has no ltl block named '{}'{}", model.files.front(), name,
+                                 hint.empty() ? listed : hint));
   }
 }
 
 class Planner {
  public:
   Planner(const Model& model, const Settings& settings)
-      : model_(model), settings_(settings), selection_(settings.selection), everything_(selects_nothing(model, selection_)) {}
+      : model_(model),
+        settings_(settings),
+        selection_(settings.selection),
+        everything_(selects_nothing(model, selection_)) {}
 
   Agenda run() {
     check_names(model_, selection_);
     add_safety();
     for (const Claim& claim : model_.claims) {
-      const bool selected = everything_ || is_from_command_line(claim) || std::ranges::count(selection_.ltl, claim.name) != 0 ||
+      const bool selected = everything_ || is_from_command_line(claim) ||
+                            std::ranges::count(selection_.ltl, claim.name) != 0 ||
                             (selection_.never && claim.origin == Claim::Origin::Never);
       if (selected) add_liveness({Goal::Kind::Claim, claim.name}, claim.name);
     }
     if (selection_.never && std::ranges::count(model_.claims, Claim::Origin::Never, &Claim::origin) == 0) {
-      agenda_.properties.push_back({"never", "liveness", report::Verdict::Holds, {}, {}, {"holds vacuously: the model has no never claim"}});
+      agenda_.properties.push_back(
+          {"never", "liveness", report::Verdict::Holds, {}, {}, {"holds vacuously: the model has no never claim"}});
       // Run-time errors are reported all the same.
       if (agenda_.items.empty()) agenda_.items.push_back({{}, {add("run-time errors", "runtime")}});
     }
-    if (selection_.accept_cycles || (everything_ && has_accept_labels(model_))) add_liveness({Goal::Kind::AcceptCycles}, "accept-cycles");
+    if (selection_.accept_cycles || (everything_ && has_accept_labels(model_)))
+      add_liveness({Goal::Kind::AcceptCycles}, "accept-cycles");
     if (selection_.non_progress) add_liveness({Goal::Kind::NonProgress}, "non-progress");
-    if (settings_.fair && std::ranges::none_of(agenda_.items, [](const Agenda::Item& item) { return item.goal.is_liveness(); })) {
+    if (settings_.fair &&
+        std::ranges::none_of(agenda_.items, [](const Agenda::Item& item) { return item.goal.is_liveness(); })) {
       agenda_.notes.emplace_back("--fair had no effect: fairness concerns liveness properties only.");
     }
     return std::move(agenda_);
@@ -98,8 +109,10 @@ class Planner {
 
   void add_liveness(Goal goal, const std::string& name) {
     if (settings_.store == StoreChoice::Fingerprint) {
-      throw InputError(fmt::format(
-          "error: --store fingerprint cannot check '{}': a cycle search needs exact states. Add --safety, or use --store exact.", name));
+      throw InputError(
+          fmt::format("error: --store fingerprint cannot check '{}': a cycle search needs exact states. Add --safety, "
+                      "or use --store exact.",
+                      name));
     }
     goal.fair = settings_.fair;
     agenda_.items.push_back({goal, {add(name, "liveness")}});

@@ -29,7 +29,8 @@ std::string host_name() {
 /// Takes the searches of an agenda in turn, and keeps the result and the checkpoint up to date.
 class Run {
  public:
-  Run(cluster::Cluster& cluster, const model::Source& source, const model::Model& model, const Settings& settings, Control& control)
+  Run(cluster::Cluster& cluster, const model::Source& source, const model::Model& model, const Settings& settings,
+      Control& control)
       : cluster_(cluster),
         model_(model),
         settings_(settings),
@@ -82,7 +83,8 @@ class Run {
   }
 
   void take_over(const Manifest& manifest) {
-    report::Result earlier = report::from_json(manifest.finished_report, (settings_.checkpoint_folder / "manifest").string());
+    report::Result earlier =
+        report::from_json(manifest.finished_report, (settings_.checkpoint_folder / "manifest").string());
     finished_ = manifest.finished_searches;
     finished_states_ = earlier.states;
     for (std::size_t rank = cluster_.rank(); rank < earlier.ranks.size(); rank += cluster_.size()) {
@@ -152,13 +154,16 @@ class Run {
     latest_ = snapshot(current);
     report::Result finished = snapshot(nullptr);
     finished.history.push_back({cluster_.size(), finished.seconds, latest_->states, stopped_by});
-    Manifest manifest{.finished_searches = finished_, .finished_report = leads_ ? report::to_json(finished) : "", .trails = violations_.trails()};
+    Manifest manifest{.finished_searches = finished_,
+                      .finished_report = leads_ ? report::to_json(finished) : "",
+                      .trails = violations_.trails()};
     if (current != nullptr) manifest.search = current->save(*folder_);
     folder_->commit(std::move(manifest));
     supervisor_.note_checkpoint();
     saved_ = true;
     if (current == nullptr) return;
-    supervisor_.say(fmt::format("checkpoint of {} states written in {:.2f} s", latest_->states, supervisor_.seconds() - started));
+    supervisor_.say(
+        fmt::format("checkpoint of {} states written in {:.2f} s", latest_->states, supervisor_.seconds() - started));
   }
 
   void decide(const Agenda::Item& item) {
@@ -183,7 +188,8 @@ class Run {
       if (!fault.asks_for_wider_plan()) throw EnvironmentError("internal error: " + fault.text);
       lower::widen(*plan_, fault);
       if (fault.kind == lower::Fault::Kind::Hidden) continue;
-      supervisor_.say(fmt::format("starting again, with more room for processes of type {}", model_.process_types[fault.subject].name));
+      supervisor_.say(fmt::format("starting again, with more room for processes of type {}",
+                                  model_.process_types[fault.subject].name));
     }
   }
 
@@ -196,7 +202,8 @@ class Run {
     search.space().code.start(control_.stop);
     if (std::exchange(unrestored_, nullptr) != nullptr) {
       *result_.resumed_states += search.restore_from(*folder_);
-      supervisor_.say(fmt::format("resumed {} states from {}", *result_.resumed_states, settings_.checkpoint_folder.string()));
+      supervisor_.say(
+          fmt::format("resumed {} states from {}", *result_.resumed_states, settings_.checkpoint_folder.string()));
     }
     // From here on, the report of an earlier run must not pass for this one's.
     if (!std::exchange(published_, true)) publish(&search, "running");
@@ -222,7 +229,8 @@ class Run {
   }
 
   /// Returns the flags that interrupted it.
-  std::uint32_t report_violations(Search& search, const Subject& subject, const Agenda::Item& item, std::uint32_t stop) {
+  std::uint32_t report_violations(Search& search, const Subject& subject, const Agenda::Item& item,
+                                  std::uint32_t stop) {
     std::vector<trail::Witness> witnesses;
     try {
       witnesses = search.witnesses();
@@ -233,7 +241,8 @@ class Run {
     }
     on_leader([&] { violations_.add(agenda_, item, subject, search.plan(), witnesses, result_); });
     std::string violated;
-    for (const report::Property& property : result_.properties) violated += property.verdict == report::Verdict::Violated ? 'v' : '-';
+    for (const report::Property& property : result_.properties)
+      violated += property.verdict == report::Verdict::Violated ? 'v' : '-';
     cluster_.broadcast(violated, 0);
     result_.properties.resize(violated.size());
     for (std::size_t id = 0; id < violated.size(); ++id) {
@@ -252,7 +261,8 @@ class Run {
     finished_states_ += space.combine(space.store->size(), cluster::Combine::Sum);
     result_.depth = std::max(result_.depth, space.combine(space.depth, cluster::Combine::Max));
     if (space.engine.is_native()) result_.engine = "native";
-    if (!space.code.trouble().empty()) add_note(result_, "The model was interpreted, which is slower: " + space.code.trouble());
+    if (!space.code.trouble().empty())
+      add_note(result_, "The model was interpreted, which is slower: " + space.code.trouble());
     if (settings_.store != StoreChoice::Fingerprint) return;
     const double own = space.store->expected_collisions();
     const double units = double(space.combine(std::uint64_t(own / kCollisionUnit), cluster::Combine::Sum));
@@ -263,11 +273,15 @@ class Run {
     if (!settings_.reduce) result_.reductions = {{"all reductions", false, "--no-reduce was given"}};
     for (const reduce::Account& account : subject.reductions()) {
       const auto says_the_same = [&](const report::Reduction& listed) {
-        return listed.name == account.name && listed.applied == account.applied && (account.applied || listed.detail == account.detail);
+        return listed.name == account.name && listed.applied == account.applied &&
+               (account.applied || listed.detail == account.detail);
       };
       const bool is_new_kind = std::ranges::count(result_.reductions, account.name, &report::Reduction::name) == 0;
-      const std::string name = is_new_kind ? account.name : fmt::format("{} for {}", account.name, agenda_.properties[item.properties.front()].name);
-      if (std::ranges::none_of(result_.reductions, says_the_same) && std::ranges::count(result_.reductions, name, &report::Reduction::name) == 0) {
+      const std::string name =
+          is_new_kind ? account.name
+                      : fmt::format("{} for {}", account.name, agenda_.properties[item.properties.front()].name);
+      if (std::ranges::none_of(result_.reductions, says_the_same) &&
+          std::ranges::count(result_.reductions, name, &report::Reduction::name) == 0) {
         result_.reductions.push_back({name, account.applied, account.detail});
       }
     }
@@ -295,8 +309,8 @@ class Run {
 
 }  // namespace
 
-report::Result check(cluster::Cluster& cluster, const model::Source& source, const model::Model& model, const Settings& settings,
-                     Control& control) {
+report::Result check(cluster::Cluster& cluster, const model::Source& source, const model::Model& model,
+                     const Settings& settings, Control& control) {
   return Run(cluster, source, model, settings, control).run();
 }
 

@@ -59,18 +59,21 @@ CheckpointFolder::CheckpointFolder(cluster::Cluster& cluster, const model::Sourc
     if (!exists(folder_ / "manifest")) {
       // The first checkpoint may have been cut short; any later file shows that one had been committed.
       for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
-        if (number_in(entry.path().filename(), "ledger").value_or(0) > 1) refuse("it has shards, but its manifest is missing");
+        if (number_in(entry.path().filename(), "ledger").value_or(0) > 1)
+          refuse("it has shards, but its manifest is missing");
       }
       return;
     }
     if (!settings.resume) {
-      throw InputError(fmt::format("error: {} holds a checkpoint: add --resume to continue it, or name another folder", folder_.string()));
+      throw InputError(fmt::format("error: {} holds a checkpoint: add --resume to continue it, or name another folder",
+                                   folder_.string()));
     }
     text = "+" + read_file(folder_ / "manifest");
   });
   cluster.broadcast(text, 0);
   together(cluster, [&] {
-    if (!is_directory(folder_)) throw EnvironmentError(fmt::format("{} is not on a file system that all nodes share", folder_.string()));
+    if (!is_directory(folder_))
+      throw EnvironmentError(fmt::format("{} is not on a file system that all nodes share", folder_.string()));
   });
   if (text.empty()) return;
   try {
@@ -85,11 +88,14 @@ CheckpointFolder::CheckpointFolder(cluster::Cluster& cluster, const model::Sourc
 void CheckpointFolder::lock() {
   std::error_code failure;
   fs::create_directories(folder_, failure);
-  if (failure) throw EnvironmentError(fmt::format("cannot make the checkpoint folder {}: {}", folder_.string(), failure.message()));
+  if (failure)
+    throw EnvironmentError(
+        fmt::format("cannot make the checkpoint folder {}: {}", folder_.string(), failure.message()));
   lock_ = std::make_unique<File>(folder_ / "lock", O_RDWR | O_CREAT);
   // Some cluster file systems are mounted without locks; that is no reason to go without checkpoints.
   for (int attempt = 1; flock(lock_->descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; ++attempt) {
-    if (attempt == kLockAttempts) throw InputError(fmt::format("error: the checkpoint folder {} is in use by another job", folder_.string()));
+    if (attempt == kLockAttempts)
+      throw InputError(fmt::format("error: the checkpoint folder {} is in use by another job", folder_.string()));
     std::this_thread::sleep_for(std::chrono::milliseconds(25));
   }
 }
@@ -107,9 +113,13 @@ void CheckpointFolder::refuse(const std::string& cause) const {
   throw InputError(fmt::format("error: cannot resume the checkpoint in {}: {}", folder_.string(), cause));
 }
 
-fs::path CheckpointFolder::shard_path(std::uint64_t generation, int rank) const { return folder_ / fmt::format("shard-{}-{}", generation, rank); }
+fs::path CheckpointFolder::shard_path(std::uint64_t generation, int rank) const {
+  return folder_ / fmt::format("shard-{}-{}", generation, rank);
+}
 
-fs::path CheckpointFolder::ledger_path(std::uint64_t serial, int rank) const { return folder_ / fmt::format("ledger-{}-{}", serial, rank); }
+fs::path CheckpointFolder::ledger_path(std::uint64_t serial, int rank) const {
+  return folder_ / fmt::format("ledger-{}-{}", serial, rank);
+}
 
 void CheckpointFolder::commit(Manifest manifest) {
   together(cluster_, [&] {
@@ -120,7 +130,8 @@ void CheckpointFolder::commit(Manifest manifest) {
     for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
       const std::string name = entry.path().filename();
       const std::optional<std::uint64_t> generation = number_in(name, "shard");
-      const bool stale = (generation && *generation != manifest.search.generation) || number_in(name, "ledger").value_or(serial_) != serial_ ||
+      const bool stale = (generation && *generation != manifest.search.generation) ||
+                         number_in(name, "ledger").value_or(serial_) != serial_ ||
                          (name.starts_with("manifest.") && name.ends_with(".part"));
       std::error_code ignored;
       if (stale) fs::remove(entry.path(), ignored);

@@ -18,8 +18,12 @@ void pause_briefly() { std::this_thread::sleep_for(std::chrono::milliseconds(2))
 
 }  // namespace
 
-CodeSupply::CodeSupply(cluster::Cluster& cluster, const lower::Program& program, engine::Engine& engine, const Settings& settings)
-    : cluster_(cluster), program_(program), engine_(engine), settings_(settings),
+CodeSupply::CodeSupply(cluster::Cluster& cluster, const lower::Program& program, engine::Engine& engine,
+                       const Settings& settings)
+    : cluster_(cluster),
+      program_(program),
+      engine_(engine),
+      settings_(settings),
       wanted_(cluster.rank() == 0 && settings.engine != EngineChoice::Interpreter) {}
 
 void CodeSupply::fetch() {

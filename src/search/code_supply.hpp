@@ -10,7 +10,8 @@ namespace gyre::search {
 /// Gets native code for a program on rank 0, and hands it to every rank's engine.
 class CodeSupply {
  public:
-  CodeSupply(cluster::Cluster& cluster, const lower::Program& program, engine::Engine& engine, const Settings& settings);
+  CodeSupply(cluster::Cluster& cluster, const lower::Program& program, engine::Engine& engine,
+             const Settings& settings);
 
   /// Collective. Waits for the compiler if native code was demanded, unless `stop` gets set.
   void start(const std::atomic<bool>& stop);

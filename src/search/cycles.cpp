@@ -3,7 +3,10 @@
 namespace gyre::search {
 
 CycleSearch::CycleSearch(Space& space, const Exploration& exploration)
-    : space_(space), exploration_(exploration), size_(space.store->size()), states_(Space::kLargestBatchWords + space.words) {
+    : space_(space),
+      exploration_(exploration),
+      size_(space.store->size()),
+      states_(Space::kLargestBatchWords + space.words) {
   space.budget.set_aside(-std::ptrdiff_t(size_ * kBytesPerState));
   bool fits = true;
   try {

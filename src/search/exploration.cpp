@@ -29,7 +29,8 @@ class Seeding final : public Work {
     }
     const std::size_t width = space_.shape.record_words();
     std::vector<Word> records(made.count * width);
-    for (std::size_t i = 0; i < made.count; ++i) std::copy_n(made.successors + i * space_.words, space_.words, &records[i * width]);
+    for (std::size_t i = 0; i < made.count; ++i)
+      std::copy_n(made.successors + i * space_.words, space_.words, &records[i * width]);
     space_.route(records.data(), made.count, *this);
   }
 
@@ -77,13 +78,15 @@ Totals Exploration::run(std::uint64_t pause_at) {
     const Totals totals = space_.drive(Phase::Level, *this);
     if (totals.waiting == 0) return totals;
     frontier_.levels.push_back(known_);
-    if (totals.states >= pause_at || ((totals.flags & flag::kViolation) != 0 && !space_.settings.keep_going)) return totals;
+    if (totals.states >= pause_at || ((totals.flags & flag::kViolation) != 0 && !space_.settings.keep_going))
+      return totals;
   }
 }
 
 void Exploration::produce() {
   const Range range = depth_first_ ? frontier_.stack.back() : Range{frontier_.next, frontier_.levels.back()};
-  const std::size_t count = std::min<std::uint64_t>(range.last - range.first, depth_first_ ? std::min(space_.batch(), kDiveWidth) : space_.batch());
+  const std::size_t count = std::min<std::uint64_t>(
+      range.last - range.first, depth_first_ ? std::min(space_.batch(), kDiveWidth) : space_.batch());
   space_.store->read(range.first, count, states_.data(), depth_first_ ? links_.data() : nullptr);
   const engine::Expansion expansion = space_.expand(states_.data(), count);
   for (const engine::Incident& incident : expansion.incidents) {
@@ -132,7 +135,8 @@ std::vector<Range> Exploration::unexpanded() const {
 Destination Exploration::destination(std::uint64_t id) const {
   Destination found{engine::State(space_.words)};
   space_.store->read(id, 1, found.state.data(), depth_first_ ? &found.link : nullptr);
-  found.depth = depth_first_ ? link::depth(found.link) : std::ranges::upper_bound(frontier_.levels, id) - frontier_.levels.begin() - 1;
+  found.depth = depth_first_ ? link::depth(found.link)
+                             : std::ranges::upper_bound(frontier_.levels, id) - frontier_.levels.begin() - 1;
   return found;
 }
 

@@ -9,8 +9,9 @@ namespace gyre::report {
 
 template <class Archive>
 void serialize(Archive& archive, Rank& rank) {
-  archive(rank.rank, rank.host, rank.states, rank.transitions, rank.states_sent, rank.states_received, rank.batches_sent, rank.bytes_sent,
-          rank.peak_memory_bytes, rank.memory_budget_bytes, rank.busy_seconds, rank.idle_seconds, rank.bytes_to);
+  archive(rank.rank, rank.host, rank.states, rank.transitions, rank.states_sent, rank.states_received,
+          rank.batches_sent, rank.bytes_sent, rank.peak_memory_bytes, rank.memory_budget_bytes, rank.busy_seconds,
+          rank.idle_seconds, rank.bytes_to);
 }
 
 }  // namespace gyre::report

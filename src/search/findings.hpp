@@ -31,7 +31,9 @@ class Findings {
 
   const std::map<int, Destination>& all() const { return found_; }
 
-  static bool concerns_gyre(const lower::Fault& fault) { return fault.asks_for_wider_plan() || fault.kind == lower::Fault::Kind::Internal; }
+  static bool concerns_gyre(const lower::Fault& fault) {
+    return fault.asks_for_wider_plan() || fault.kind == lower::Fault::Kind::Internal;
+  }
 
  private:
   Space& space_;

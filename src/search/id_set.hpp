@@ -23,7 +23,8 @@ class IdSet {
 
   /// It must be in the set. The next sweep starts there.
   void erase(std::uint64_t id) {
-    if ((bits_[id / 64] &= ~(std::uint64_t{1} << id % 64)) == 0) summary_[id / 4096] &= ~(std::uint64_t{1} << id / 64 % 64);
+    if ((bits_[id / 64] &= ~(std::uint64_t{1} << id % 64)) == 0)
+      summary_[id / 4096] &= ~(std::uint64_t{1} << id / 64 % 64);
     position_ = id / 64;
     --size_;
   }

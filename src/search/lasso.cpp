@@ -83,9 +83,10 @@ Lasso CycleSearch::find_lasso() {
   for (std::uint64_t candidate = 0;;) {
     while (candidate < size_ && marks_[candidate] != (kAlive | kAccepting)) ++candidate;
     Destination origin = candidate < size_ ? exploration_.destination(candidate) : Destination{};
-    const std::uint64_t nearest =
-        space_.combine(candidate < size_ ? origin.depth * ranks + space_.cluster.rank() : Loop::kElsewhere, cluster::Combine::Min);
-    if (nearest == Loop::kElsewhere) together(space_.cluster, [] { throw std::logic_error("an accepting cycle has vanished"); });
+    const std::uint64_t nearest = space_.combine(
+        candidate < size_ ? origin.depth * ranks + space_.cluster.rank() : Loop::kElsewhere, cluster::Combine::Min);
+    if (nearest == Loop::kElsewhere)
+      together(space_.cluster, [] { throw std::logic_error("an accepting cycle has vanished"); });
     const int owner = int(nearest % ranks);
     Loop loop(*this, owner == space_.cluster.rank() ? candidate : Loop::kElsewhere);
     const std::optional<std::uint64_t> length = loop.run();

@@ -31,7 +31,8 @@ void serialize(Archive& archive, gyre::lower::Plan::Seat& seat, unsigned /*versi
 
 template <class Archive>
 void serialize(Archive& archive, Manifest::Shard& shard, unsigned /*version*/) {
-  transfer(archive, shard.states.bytes, shard.states.checksum, shard.ledger.bytes, shard.ledger.checksum, shard.transitions);
+  transfer(archive, shard.states.bytes, shard.states.checksum, shard.ledger.bytes, shard.ledger.checksum,
+           shard.transitions);
 }
 
 template <class Archive>
@@ -43,9 +44,11 @@ void serialize(Archive& archive, Manifest::Finding& finding, unsigned /*version*
 template <class Archive>
 void serialize(Archive& archive, Manifest& manifest, unsigned /*version*/) {
   Manifest::Search& search = manifest.search;
-  transfer(archive, manifest.serial, manifest.identity, manifest.finished_searches, manifest.finished_report, manifest.trails);
-  transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout, search.generation, search.shards, search.depth,
-           search.next_cycle_search, search.cycle_pass, search.findings, search.reached_statements, search.seen_premises);
+  transfer(archive, manifest.serial, manifest.identity, manifest.finished_searches, manifest.finished_report,
+           manifest.trails);
+  transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout, search.generation, search.shards,
+           search.depth, search.next_cycle_search, search.cycle_pass, search.findings, search.reached_statements,
+           search.seen_premises);
 }
 
 }  // namespace boost::serialization
@@ -85,14 +88,16 @@ Manifest manifest_from_text(const std::string& text, const std::string& path) {
 std::string layout_digest(const lower::Layout& layout) {
   std::string text;
   const auto add = [&](const lower::Storage& s) {
-    if (s.bits > 0) text += fmt::format("{} {} {} {} {} {} {};", s.word, s.shift, s.skip, s.per_word, s.count, s.bits, s.is_signed());
+    if (s.bits > 0)
+      text += fmt::format("{} {} {} {} {} {} {};", s.word, s.shift, s.skip, s.per_word, s.count, s.bits, s.is_signed());
   };
   const auto add_all = [&](const std::vector<lower::VariableLayout>& variables) {
     for (const lower::VariableLayout& variable : variables) add(variable.value);
   };
   add_all(layout.globals);
   for (const lower::Instance& instance : layout.instances) {
-    for (const lower::Storage* storage : {&instance.pc, &instance.pid, &instance.first_channel, &instance.priority}) add(*storage);
+    for (const lower::Storage* storage : {&instance.pc, &instance.pid, &instance.first_channel, &instance.priority})
+      add(*storage);
     add_all(instance.locals);
   }
   for (const lower::TypeLayout& type : layout.types) {

@@ -44,7 +44,7 @@ struct Manifest {
   /// All that must be the same for a run to resume, by a name that the user knows.
   std::map<std::string, std::string> identity;
   std::uint64_t finished_searches = 0;
-  std::string finished_report;                 ///< Their result, and the history of the runs.
+  std::string finished_report;                ///< Their result, and the history of the runs.
   std::map<std::string, std::string> trails;  ///< By file name.
   Search search;
 };

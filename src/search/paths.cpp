@@ -19,7 +19,8 @@ constexpr std::size_t kMostBatchesInRound = 512;
 /// Lets a signal that arrives from now on end the work, and nothing else: a violation is worth overrunning a limit.
 class Interruptions {
  public:
-  explicit Interruptions(Space& space) : space_(space), already_signalled_(signalled()), polled_(std::exchange(space.engine.interrupted, nullptr)) {}
+  explicit Interruptions(Space& space)
+      : space_(space), already_signalled_(signalled()), polled_(std::exchange(space.engine.interrupted, nullptr)) {}
   ~Interruptions() { space_.engine.interrupted = std::move(polled_); }
 
   bool arrived() const { return !already_signalled_ && signalled(); }
@@ -79,7 +80,8 @@ class LevelScan {
       if (!filter_[bit_of(successor)]) continue;
       const Word* source = &states_[(std::ranges::upper_bound(expansion.ends, at) - expansion.ends.begin()) * words];
       for (std::size_t i = 0; i < targets.size(); ++i) {
-        if (found_[i].empty() && std::equal(successor, successor + words, targets[i]->data())) found_[i].assign(source, source + words);
+        if (found_[i].empty() && std::equal(successor, successor + words, targets[i]->data()))
+          found_[i].assign(source, source + words);
       }
     }
     return true;
@@ -98,7 +100,11 @@ class LevelScan {
 class LinkScan {
  public:
   explicit LinkScan(Space& space)
-      : space_(space), batch_(std::min<std::size_t>(space.batch(), 32)), states_(batch_ * space.words), links_(batch_), near_(space.store->size()) {}
+      : space_(space),
+        batch_(std::min<std::size_t>(space.batch(), 32)),
+        states_(batch_ * space.words),
+        links_(batch_),
+        near_(space.store->size()) {}
 
   Destination parent_of(const Destination& child) {
     std::uint64_t below = near_;
@@ -157,7 +163,8 @@ Path path_by_links(Space& space, Destination at, const Interruptions& interrupti
 
 }  // namespace
 
-std::vector<Path> paths_through_levels(Space& space, const LevelReader& read, const std::vector<Destination>& destinations) {
+std::vector<Path> paths_through_levels(Space& space, const LevelReader& read,
+                                       const std::vector<Destination>& destinations) {
   const Interruptions interruptions(space);
   LevelScan scan(space, read, interruptions);
   std::vector<Path> paths;
@@ -180,11 +187,13 @@ std::vector<Path> paths_through_levels(Space& space, const LevelReader& read, co
   return paths;
 }
 
-std::vector<Path> paths_from_start(Space& space, const Exploration& exploration, const std::vector<Destination>& destinations) {
+std::vector<Path> paths_from_start(Space& space, const Exploration& exploration,
+                                   const std::vector<Destination>& destinations) {
   std::vector<Path> paths;
   if (space.shape.linked) {
     const Interruptions interruptions(space);
-    for (const Destination& destination : destinations) paths.push_back(path_by_links(space, destination, interruptions));
+    for (const Destination& destination : destinations)
+      paths.push_back(path_by_links(space, destination, interruptions));
   } else {
     const std::vector<std::uint64_t>& levels = exploration.frontier().levels;
     const auto read = [&](std::uint64_t level, std::uint64_t offset, std::size_t count, Word* states) {

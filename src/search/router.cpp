@@ -28,7 +28,9 @@ Router::Router(std::size_t state_words, std::size_t record_words, int rank, int 
   recent_.resize(slots * state_words);
   recent_mask_ = slots - 1;
   // Zeros are a state too: fill their slot with a state that belongs elsewhere, and so is never looked for there.
-  const auto slot_of = [&](const Word* state) { return &recent_[(hash_words(state, state_words) & recent_mask_) * state_words]; };
+  const auto slot_of = [&](const Word* state) {
+    return &recent_[(hash_words(state, state_words) & recent_mask_) * state_words];
+  };
   Word* const zeros = slot_of(recent_.data());
   while (slot_of(zeros) == zeros) ++*zeros;
 }

@@ -10,7 +10,9 @@ namespace gyre::search {
 using lower::Word;
 
 /// The rank that owns the states with this hash. It takes the high half; nothing else may.
-inline std::uint32_t owner_of(std::uint64_t hash, std::uint32_t ranks) { return std::uint32_t((hash >> 32) * ranks >> 32); }
+inline std::uint32_t owner_of(std::uint64_t hash, std::uint32_t ranks) {
+  return std::uint32_t((hash >> 32) * ranks >> 32);
+}
 
 /// Sorts records into this rank's and the others'. It can drop those whose states it has seen a moment ago, which
 /// most successors are: the steps of two processes, taken in either order, meet again at once.

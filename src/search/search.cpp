@@ -23,8 +23,8 @@ std::vector<bool> faults_of_interest(const lower::Program& program, const Search
 
 }  // namespace
 
-Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan plan, const trail::Goal& goal, const Settings& settings,
-               Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states)
+Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan plan, const trail::Goal& goal,
+               const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states)
     : subject_(subject),
       plan_(std::move(plan)),
       liveness_(goal.is_liveness()),
@@ -36,7 +36,8 @@ Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan pl
 
 std::uint64_t Search::restore_from(const CheckpointFolder& folder) {
   const Manifest::Search& saved = folder.found()->search;
-  if (saved.layout != layout_digest(program_.layout)) folder.refuse("it was made by a gyre that lays out states in another way");
+  if (saved.layout != layout_digest(program_.layout))
+    folder.refuse("it was made by a gyre that lays out states in another way");
   restore(space_, folder, exploration_, cycles_);
   for (const Manifest::Finding& finding : saved.findings) {
     const auto fault = std::ranges::find_if(program_.faults, [&](const lower::Fault& known) {
@@ -62,7 +63,8 @@ Manifest::Search Search::save(const CheckpointFolder& folder) {
                          .next_cycle_search = next_cycle_search_,
                          .reached_statements = {reached_statements.begin(), reached_statements.end()},
                          .seen_premises = {seen_premises.begin(), seen_premises.end()}};
-  for (const auto& [fault, at] : findings_.all()) saved.findings.push_back({program_.faults[fault], at.state, at.depth, at.link});
+  for (const auto& [fault, at] : findings_.all())
+    saved.findings.push_back({program_.faults[fault], at.state, at.depth, at.link});
   if (!saver_) saver_.emplace(space_, folder);
   saver_->save(exploration_, cycles_ ? &*cycles_ : nullptr, saved);
   return saved;
@@ -104,7 +106,8 @@ bool Search::has_findings() { return space_.combine(findings_.all().size(), clus
 
 lower::Fault Search::plan_fault() {
   findings_.share();
-  const auto found = std::ranges::find_if(findings_.all(), [&](const auto& entry) { return Findings::concerns_gyre(program_.faults[entry.first]); });
+  const auto found = std::ranges::find_if(
+      findings_.all(), [&](const auto& entry) { return Findings::concerns_gyre(program_.faults[entry.first]); });
   return program_.faults[found->first];
 }
 

@@ -14,8 +14,8 @@ class Search {
   /// Tells which faults violate a property that is being checked.
   using Interest = std::function<bool(const lower::Fault&)>;
 
-  Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan plan, const trail::Goal& goal, const Settings& settings,
-         Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states);
+  Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan plan, const trail::Goal& goal,
+         const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states);
 
   /// Returns the number of states restored.
   std::uint64_t restore_from(const CheckpointFolder& folder);

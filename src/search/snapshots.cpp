@@ -25,14 +25,16 @@ std::vector<Word> boundaries_of(const Space& space, const Frontier& frontier) {
   return boundaries;
 }
 
-void write_marks(store::ShardWriter& ledger, std::uint64_t states, const std::vector<Range>& unexpanded, const CycleSearch* cycles) {
+void write_marks(store::ShardWriter& ledger, std::uint64_t states, const std::vector<Range>& unexpanded,
+                 const CycleSearch* cycles) {
   std::vector<Word> marks;
   auto range = unexpanded.begin();
   for (std::uint64_t id = 0; id < states;) {
     marks.resize(std::min<std::uint64_t>(kWordsAtOnce, states - id));
     for (Word& mark : marks) {
       while (range != unexpanded.end() && range->last <= id) ++range;
-      mark = (cycles != nullptr ? cycles->saved(id) : 0) | (range != unexpanded.end() && range->first <= id ? kUnexpanded : 0);
+      mark = (cycles != nullptr ? cycles->saved(id) : 0) |
+             (range != unexpanded.end() && range->first <= id ? kUnexpanded : 0);
       ++id;
     }
     ledger.append(Column::Marks, marks);
@@ -43,13 +45,17 @@ void write_marks(store::ShardWriter& ledger, std::uint64_t states, const std::ve
 class Restoration final : public Work {
  public:
   Restoration(Space& space, const Manifest& manifest)
-      : space_(space), manifest_(manifest), in_cycle_search_(manifest.search.cycle_pass != kNone),
-        marked_(in_cycle_search_ || space.shape.linked), width_(space.shape.record_words() + (marked_ ? 1 : 0)) {}
+      : space_(space),
+        manifest_(manifest),
+        in_cycle_search_(manifest.search.cycle_pass != kNone),
+        marked_(in_cycle_search_ || space.shape.linked),
+        width_(space.shape.record_words() + (marked_ ? 1 : 0)) {}
 
   void open(const CheckpointFolder& folder) {
     for (int rank = space_.cluster.rank(); rank < std::ssize(manifest_.search.shards); rank += space_.cluster.size()) {
       const Manifest::Shard& saved = manifest_.search.shards[rank];
-      Source& source = sources_.emplace_back(folder.shard_path(manifest_.search.generation, rank), folder.ledger_path(manifest_.serial, rank), saved, space_);
+      Source& source = sources_.emplace_back(folder.shard_path(manifest_.search.generation, rank),
+                                             folder.ledger_path(manifest_.serial, rank), saved, space_);
       Word count = 0;
       source.ledger.read_marks(0, 1, &count);
       source.boundaries.resize(count);
@@ -60,7 +66,8 @@ class Restoration final : public Work {
 
   Frontier run() {
     space_.open(width_ - space_.words, false);
-    const std::uint64_t count = space_.combine(sources_.empty() ? 0 : sources_.front().boundaries.size(), cluster::Combine::Max);
+    const std::uint64_t count =
+        space_.combine(sources_.empty() ? 0 : sources_.front().boundaries.size(), cluster::Combine::Max);
     frontier_.levels = {0};
     for (run_ = 1; run_ < count; ++run_) {
       space_.drive(Phase::Level, *this);
@@ -89,7 +96,8 @@ class Restoration final : public Work {
 
   void produce() override {
     for (Source& source : sources_) {
-      const std::size_t count = std::min<std::uint64_t>(kWordsAtOnce / width_ / sources_.size() + 1, source.boundaries[run_] - source.next);
+      const std::size_t count =
+          std::min<std::uint64_t>(kWordsAtOnce / width_ / sources_.size() + 1, source.boundaries[run_] - source.next);
       records_.resize(count * width_);
       marks_.resize(marked_ ? count : 0);
       source.states.read(source.next, count, records_.data(), width_);
@@ -121,8 +129,10 @@ class Restoration final : public Work {
 
  private:
   struct Source {
-    Source(const std::filesystem::path& shard, const std::filesystem::path& ledger_path, const Manifest::Shard& saved, Space& space)
-        : states(shard, saved.states, space.shape, space.budget), ledger(ledger_path, saved.ledger, space.shape, space.budget) {}
+    Source(const std::filesystem::path& shard, const std::filesystem::path& ledger_path, const Manifest::Shard& saved,
+           Space& space)
+        : states(shard, saved.states, space.shape, space.budget),
+          ledger(ledger_path, saved.ledger, space.shape, space.budget) {}
 
     store::ShardReader states;
     store::ShardReader ledger;
@@ -158,7 +168,8 @@ void Saver::save(const Exploration& exploration, const CycleSearch* cycles, Mani
     std::vector<Word> boundaries = boundaries_of(space_, exploration.frontier());
     boundaries.insert(boundaries.begin(), boundaries.size());
     ledger.append(Column::Marks, boundaries);
-    if (cycles != nullptr || space_.shape.linked) write_marks(ledger, space_.store->size(), exploration.unexpanded(), cycles);
+    if (cycles != nullptr || space_.shape.linked)
+      write_marks(ledger, space_.store->size(), exploration.unexpanded(), cycles);
     mine.ledger = ledger.commit();
   });
   for (const std::string& bytes : space_.cluster.gather({reinterpret_cast<const char*>(&mine), sizeof mine})) {
@@ -168,7 +179,8 @@ void Saver::save(const Exploration& exploration, const CycleSearch* cycles, Mani
   search.cycle_pass = cycles != nullptr ? int(cycles->pass()) : kNone;
 }
 
-void restore(Space& space, const CheckpointFolder& folder, Exploration& exploration, std::optional<CycleSearch>& cycles) {
+void restore(Space& space, const CheckpointFolder& folder, Exploration& exploration,
+             std::optional<CycleSearch>& cycles) {
   const Manifest& manifest = *folder.found();
   Restoration restoration(space, manifest);
   bool fits = true;

@@ -22,6 +22,7 @@ class Saver {
 };
 
 /// Refills the store, and resumes the exploration and, if one was under way, the cycle search.
-void restore(Space& space, const CheckpointFolder& folder, Exploration& exploration, std::optional<CycleSearch>& cycles);
+void restore(Space& space, const CheckpointFolder& folder, Exploration& exploration,
+             std::optional<CycleSearch>& cycles);
 
 }  // namespace gyre::search

@@ -16,7 +16,9 @@ constexpr double kSecondsBetweenLooks = 0.004;
 constexpr unsigned kUntimedIdleTurns = 16;
 
 std::size_t agree_on_buffers(cluster::Cluster& cluster, const Settings& settings) {
-  std::uint64_t bytes = settings.buffer_bytes != 0 ? settings.buffer_bytes : cluster::suggested_buffer_bytes(settings.memory_bytes, cluster.size());
+  std::uint64_t bytes = settings.buffer_bytes != 0
+                            ? settings.buffer_bytes
+                            : cluster::suggested_buffer_bytes(settings.memory_bytes, cluster.size());
   cluster.combine({&bytes, 1}, cluster::Combine::Min);
   return bytes;
 }
@@ -77,7 +79,8 @@ Space::Space(cluster::Cluster& cluster, const lower::Program& program, const Set
 void Space::open(std::size_t extra_words, bool drops_repeats) {
   if (exchange_) add(earlier_traffic_, exchange_->traffic());
   record_words_ = words + extra_words;
-  exchange_.emplace(cluster.transport(), cluster::Exchange::Options{record_words_, buffer_bytes, settings.batch_states});
+  exchange_.emplace(cluster.transport(),
+                    cluster::Exchange::Options{record_words_, buffer_bytes, settings.batch_states});
   router_.emplace(words, record_words_, cluster.rank(), cluster.size(), drops_repeats);
 }
 
@@ -94,7 +97,8 @@ engine::Expansion Space::expand(const Word* states, std::size_t count) {
 
 void Space::route(const Word* records, std::size_t count, Work& work) {
   for (std::size_t first = 0; first < count; first += router_->batch()) {
-    const Router::Sorted sorted = router_->sort(records + first * record_words_, std::min(router_->batch(), count - first));
+    const Router::Sorted sorted =
+        router_->sort(records + first * record_words_, std::min(router_->batch(), count - first));
     if (sorted.foreign_count > 0) exchange_->send(sorted.foreign, sorted.owners, sorted.foreign_count);
     if (sorted.own_count > 0) work.consume(sorted.own, sorted.own_count);
   }
@@ -124,7 +128,8 @@ void Space::look_around() {
   if (code.poll(now - started_)) flags_ |= flag::kNativeCode;
   resident_ = store::resident_bytes();
   if (exchange_->total().sums[kStates] != 0) latest_ = exchange_->total();
-  supervisor.observe({now, earlier_states_ + latest_.sums[kStates], latest_.sums[kWaiting], latest_.sums[kResident], depth});
+  supervisor.observe(
+      {now, earlier_states_ + latest_.sums[kStates], latest_.sums[kWaiting], latest_.sums[kResident], depth});
 }
 
 void Space::note_idle(bool idle) {
@@ -155,7 +160,8 @@ Totals Space::run_phase(Phase phase, Work& work) {
     if (turns_++ % kTurnsBetweenLooks == 0) look_around();
     if (budget.exhausted()) flags_ |= flag::kMemory;
     const std::uint64_t left = work.left();
-    over = exchange.advance(left == 0 || halting(), {{left, store->size(), work.waiting(), resident_}, flags_ & ~deferred_flags});
+    over = exchange.advance(left == 0 || halting(),
+                            {{left, store->size(), work.waiting(), resident_}, flags_ & ~deferred_flags});
   }
   note_idle(false);
   latest_ = exchange.total();

@@ -23,7 +23,8 @@ std::optional<Condition> condition_of(const Claim& claim, const ltl::Formula& fo
   const std::optional<Condition> right = left ? condition_of(claim, formula.args.back()) : std::nullopt;
   if (!right) return std::nullopt;
   const bool both = formula.op == Temporal::And;
-  return Condition{make(both ? Op::And : Op::Or, {left->expr, right->expr}), "(" + left->text + (both ? ") && (" : ") || (") + right->text + ")"};
+  return Condition{make(both ? Op::And : Op::Or, {left->expr, right->expr}),
+                   "(" + left->text + (both ? ") && (" : ") || (") + right->text + ")"};
 }
 
 }  // namespace
@@ -51,7 +52,8 @@ void Subject::find_premises(const Claim& claim, const ltl::Formula& formula, boo
     }
   }
   for (const ltl::Formula& arg : formula.args) {
-    const bool negates = formula.op == Temporal::Not || (formula.op == Temporal::Implies && &arg == &formula.args.front());
+    const bool negates =
+        formula.op == Temporal::Not || (formula.op == Temporal::Implies && &arg == &formula.args.front());
     find_premises(claim, arg, positive != negates);
   }
 }

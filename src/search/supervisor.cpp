@@ -16,7 +16,9 @@ Supervisor::Supervisor(const Settings& settings, Control& control, bool leads)
       next_checkpoint_(seconds() + settings.checkpoint_interval),
       next_report_(seconds() + settings.report_interval) {}
 
-double Supervisor::seconds() const { return std::chrono::duration<double>(std::chrono::steady_clock::now() - control_.started).count(); }
+double Supervisor::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - control_.started).count();
+}
 
 std::uint32_t Supervisor::poll(double now) const {
   const bool checkpoints = !settings_.checkpoint_folder.empty();

@@ -23,7 +23,8 @@ void together(cluster::Cluster& cluster, const std::function<void()>& action) {
   if (first_failed == std::uint64_t(cluster.size())) return;
   cluster.broadcast(failure, int(first_failed));
   if (failure.front() == kInput) throw InputError(failure.substr(1));
-  throw EnvironmentError(first_failed == 0 ? failure.substr(1) : fmt::format("rank {}: {}", first_failed, failure.substr(1)));
+  throw EnvironmentError(first_failed == 0 ? failure.substr(1)
+                                           : fmt::format("rank {}: {}", first_failed, failure.substr(1)));
 }
 
 }  // namespace gyre::search

@@ -15,18 +15,24 @@ void list_unreached(const model::Model& model, const std::set<int>& reached, rep
   if (model.monitor) watches[model.monitor->automaton] = true;
   for (int id = 0; id < std::ssize(model.statements); ++id) {
     const model::Statement& statement = model.statements[id];
-    if (!statement.report_unreached || statement.process_type == kNone || watches[statement.process_type] || reached.contains(id)) continue;
-    result.unreached.push_back({model.process_types[statement.process_type].name, model.files[statement.place.file], statement.place.line, statement.text});
+    if (!statement.report_unreached || statement.process_type == kNone || watches[statement.process_type] ||
+        reached.contains(id))
+      continue;
+    result.unreached.push_back({model.process_types[statement.process_type].name, model.files[statement.place.file],
+                                statement.place.line, statement.text});
   }
 }
 
 void warn_if_vacuous(Search& search, const Subject& subject, report::Property& property) {
-  if (search.space().combine(search.space().transitions, cluster::Combine::Sum) == 0 && search.space().program.stutters) {
-    property.warnings.emplace_back("holds vacuously: its claim blocks at once, so only the initial state was looked at");
+  if (search.space().combine(search.space().transitions, cluster::Combine::Sum) == 0 &&
+      search.space().program.stutters) {
+    property.warnings.emplace_back(
+        "holds vacuously: its claim blocks at once, so only the initial state was looked at");
   }
   for (int premise = 0; premise < std::ssize(subject.premises()); ++premise) {
     if (search.seen_premises.contains(premise)) continue;
-    property.warnings.push_back(fmt::format("may hold vacuously: the premise '{}' never occurs", subject.premises()[premise]));
+    property.warnings.push_back(
+        fmt::format("may hold vacuously: the premise '{}' never occurs", subject.premises()[premise]));
   }
 }
 
@@ -36,7 +42,8 @@ void add_note(report::Result& result, const std::string& note) {
   if (!note.empty() && std::ranges::count(result.notes, note) == 0) result.notes.push_back(note);
 }
 
-void conclude(Search& search, const Subject& subject, const Agenda::Item& item, bool had_runtime_error, report::Result& result) {
+void conclude(Search& search, const Subject& subject, const Agenda::Item& item, bool had_runtime_error,
+              report::Result& result) {
   search.share_marks();
   bool undecided = false;
   for (const int id : item.properties) {
@@ -48,10 +55,12 @@ void conclude(Search& search, const Subject& subject, const Agenda::Item& item, 
     if (item.goal.is_liveness()) warn_if_vacuous(search, subject, property);
   }
   if (undecided) {
-    add_note(result, search.exhaustive() ? "A run ends at a run-time error, so what may lie beyond it is unknown."
-                                         : "The search stopped at the first violation; --keep-going explores everything.");
+    add_note(result, search.exhaustive()
+                         ? "A run ends at a run-time error, so what may lie beyond it is unknown."
+                         : "The search stopped at the first violation; --keep-going explores everything.");
   }
-  if (search.exhaustive() && !had_runtime_error && !item.goal.is_liveness()) list_unreached(subject.model(), search.reached_statements, result);
+  if (search.exhaustive() && !had_runtime_error && !item.goal.is_liveness())
+    list_unreached(subject.model(), search.reached_statements, result);
 }
 
 std::string reason_for(std::uint32_t flags) {
@@ -63,12 +72,21 @@ std::string reason_for(std::uint32_t flags) {
 std::string advice_for(std::uint32_t flags, const Settings& settings, int ranks, bool saved) {
   const std::string folder = settings.checkpoint_folder.string();
   if ((flags & flag::kMemory) != 0) {
-    if (saved) return fmt::format("Out of memory: resume with more nodes. Repeat the command with --resume on more than {} rank{}, or with a larger --memory; the checkpoint is in {}.", ranks, ranks == 1 ? "" : "s", folder);
-    return fmt::format("Out of memory: use more nodes or a larger --memory{}.{}", settings.store == StoreChoice::Exact ? ", or --store fingerprint for safety properties" : "",
+    if (saved)
+      return fmt::format(
+          "Out of memory: resume with more nodes. Repeat the command with --resume on more than {} rank{}, or with a "
+          "larger --memory; the checkpoint is in {}.",
+          ranks, ranks == 1 ? "" : "s", folder);
+    return fmt::format("Out of memory: use more nodes or a larger --memory{}.{}",
+                       settings.store == StoreChoice::Exact ? ", or --store fingerprint for safety properties" : "",
                        folder.empty() ? " With --checkpoint DIR such a search can resume on more nodes." : "");
   }
-  if ((flags & flag::kStepTooLarge) != 0) return "One atomic step of the model is too long, or has too many outcomes, to be followed in memory.";
-  return saved ? fmt::format("Repeat the command with --resume, on any number of ranks, to continue from the checkpoint in {}.", folder) : "";
+  if ((flags & flag::kStepTooLarge) != 0)
+    return "One atomic step of the model is too long, or has too many outcomes, to be followed in memory.";
+  return saved ? fmt::format(
+                     "Repeat the command with --resume, on any number of ranks, to continue from the checkpoint in {}.",
+                     folder)
+               : "";
 }
 
 }  // namespace gyre::search

@@ -7,7 +7,8 @@
 namespace gyre::search {
 
 /// Collective. Decides the properties that the search has not found violated.
-void conclude(Search& search, const Subject& subject, const Agenda::Item& item, bool had_runtime_error, report::Result& result);
+void conclude(Search& search, const Subject& subject, const Agenda::Item& item, bool had_runtime_error,
+              report::Result& result);
 
 /// As report::Result::stopped_by.
 std::string reason_for(std::uint32_t flags);

@@ -19,25 +19,30 @@ std::string name_part(std::string text) {
   std::size_t length = std::min(text.size(), kLongestNamePart);
   while (length < text.size() && !starts_character(text[length])) --length;
   text.resize(length);
-  std::ranges::replace_if(text, [](unsigned char c) { return c == '/' || std::iscntrl(c) != 0; }, '_');
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c == '/' || std::iscntrl(c) != 0; }, '_');
   return text;
 }
 
 report::Property& runtime_property(report::Result& result) {
   const auto listed = std::ranges::find(result.properties, "runtime", &report::Property::kind);
-  return listed != result.properties.end() ? *listed : result.properties.emplace_back(report::Property{"run-time errors", "runtime"});
+  return listed != result.properties.end()
+             ? *listed
+             : result.properties.emplace_back(report::Property{"run-time errors", "runtime"});
 }
 
 std::string describe_cycle(const trail::Trail& trail) {
   const std::uint64_t length = trail.steps.size() - *trail.cycle_start;
   if (length == 0) return "a run that stops violates it";
-  return fmt::format("a run that ends in a {}cycle of {} step{} violates it", trail.goal.fair ? "fair " : "", length, length == 1 ? "" : "s");
+  return fmt::format("a run that ends in a {}cycle of {} step{} violates it", trail.goal.fair ? "fair " : "", length,
+                     length == 1 ? "" : "s");
 }
 
 }  // namespace
 
 std::string Violations::free_name(const std::string& property) const {
-  const std::string stem = name_part(std::filesystem::path(source_.files.front().path).stem()) + "." + name_part(property);
+  const std::string stem =
+      name_part(std::filesystem::path(source_.files.front().path).stem()) + "." + name_part(property);
   std::string name = stem + ".trail";
   for (int number = 2; trails_.contains(name); ++number) name = fmt::format("{}.{}.trail", stem, number);
   return name;
@@ -54,8 +59,11 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
     const report::Property& property = id == kNone ? runtime_property(result) : result.properties[id];
     trail::Trail trail{source_, item.goal, property.name, property.kind};
     trail::record(trail, model_, plan, traced, witness);
-    const bool by_prefix = fault != nullptr && fault->kind == lower::Fault::Kind::Claim && trail::has_formula(model_, item.goal);
-    trail.message = fault == nullptr ? describe_cycle(trail) : by_prefix ? "a finite run violates it, however that goes on" : trail::describe(subject.model(), *fault);
+    const bool by_prefix =
+        fault != nullptr && fault->kind == lower::Fault::Kind::Claim && trail::has_formula(model_, item.goal);
+    trail.message = fault == nullptr ? describe_cycle(trail)
+                    : by_prefix      ? "a finite run violates it, however that goes on"
+                                     : trail::describe(subject.model(), *fault);
     found.emplace_back(std::move(trail), int(&property - result.properties.data()));
   }
   std::ranges::stable_sort(found, {}, [](const auto& entry) { return entry.first.steps.size(); });
@@ -67,7 +75,8 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
     try {
       story = trail::replay(trail, model_, property.violations.empty() ? kMostReportedMoves : 0);
     } catch (const trail::BadTrail& error) {
-      throw std::logic_error(fmt::format("the counterexample to '{}' does not replay: {}", property.name, error.what()));
+      throw std::logic_error(
+          fmt::format("the counterexample to '{}' does not replay: {}", property.name, error.what()));
     }
     const std::string name = free_name(property.kind == "runtime" ? property.kind : property.name);
     replace_file(settings_.trail_folder / name, trails_[name] = trail::to_text(trail));
@@ -80,9 +89,11 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
 
 void Violations::restore(const std::map<std::string, std::string>& trails, report::Result& result) {
   trails_ = trails;
-  for (const auto& [name, text] : trails_) replace_file(settings_.trail_folder / std::filesystem::path(name).filename(), text);
+  for (const auto& [name, text] : trails_)
+    replace_file(settings_.trail_folder / std::filesystem::path(name).filename(), text);
   for (report::Property& property : result.properties) {
-    for (report::Violation& violation : property.violations) violation.trail = (settings_.trail_folder / std::filesystem::path(violation.trail).filename()).string();
+    for (report::Violation& violation : property.violations)
+      violation.trail = (settings_.trail_folder / std::filesystem::path(violation.trail).filename()).string();
   }
 }
 

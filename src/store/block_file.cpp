@@ -69,7 +69,8 @@ BlockFile::Header BlockFile::fetch(std::uint64_t offset, std::uint64_t end) {
   if (offset + sizeof header + header.bytes > end || header.column >= kColumns) throw damaged();
   bytes_.resize(std::max(bytes_.size(), sizeof header + header.bytes + sizeof(Word)));
   file_.read_at(offset, bytes_.data(), sizeof header + header.bytes);
-  if (header.checksum != checksum(bytes_.data() + sizeof(Word), sizeof header - sizeof(Word) + header.bytes)) throw damaged();
+  if (header.checksum != checksum(bytes_.data() + sizeof(Word), sizeof header - sizeof(Word) + header.bytes))
+    throw damaged();
   return header;
 }
 

@@ -52,7 +52,9 @@ char* map_huge(std::size_t bytes) {
 
 std::size_t resident_bytes() { return number_after("/proc/self/statm", " ") * std::size_t(sysconf(_SC_PAGESIZE)); }
 
-std::size_t peak_resident_bytes() { return std::max(number_after("/proc/self/status", "VmHWM:") << 10, resident_bytes()); }
+std::size_t peak_resident_bytes() {
+  return std::max(number_after("/proc/self/status", "VmHWM:") << 10, resident_bytes());
+}
 
 bool Budget::affords(std::size_t bytes) const { return resident_bytes() + bytes + reserve_ <= limit_; }
 

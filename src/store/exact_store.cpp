@@ -10,7 +10,12 @@ namespace {
 class TreeStore final : public ExactStore {
  public:
   TreeStore(const Shape& shape, Budget& budget)
-      : words_(shape.words()), linked_(shape.linked), tree_(shape.word_bits), parts_(budget), roots_(budget), links_(budget) {}
+      : words_(shape.words()),
+        linked_(shape.linked),
+        tree_(shape.word_bits),
+        parts_(budget),
+        roots_(budget),
+        links_(budget) {}
 
   void insert(const Word* records, std::size_t count, std::size_t stride) override {
     std::array<std::uint32_t, Interner::kBatch> ids;
@@ -25,7 +30,9 @@ class TreeStore final : public ExactStore {
 
   void find(const Word* states, std::size_t count, std::uint32_t* ids) override {
     const std::uint64_t before = size();
-    for_batches(count, [&](std::size_t first, std::size_t size) { intern(states + first * words_, size, words_, ids + first); });
+    for_batches(count, [&](std::size_t first, std::size_t size) {
+      intern(states + first * words_, size, words_, ids + first);
+    });
     if (size() != before) throw std::logic_error("a state that was explored is not in the store");
   }
 
@@ -51,7 +58,8 @@ class TreeStore final : public ExactStore {
  private:
   template <class Work>
   void for_batches(std::size_t count, Work work) {
-    for (std::size_t first = 0; first < count; first += tree_.batch()) work(first, std::min(tree_.batch(), count - first));
+    for (std::size_t first = 0; first < count; first += tree_.batch())
+      work(first, std::min(tree_.batch(), count - first));
   }
 
   void intern(const Word* states, std::size_t count, std::size_t stride, std::uint32_t* ids) {

@@ -16,7 +16,9 @@ struct Narrow {
   std::uint8_t bits = 64;
   std::uint8_t stride = 8;
 
-  static Narrow of(int low_bits, int bits) { return {std::uint8_t(low_bits), std::uint8_t(bits), std::uint8_t((bits + 7) / 8)}; }
+  static Narrow of(int low_bits, int bits) {
+    return {std::uint8_t(low_bits), std::uint8_t(bits), std::uint8_t((bits + 7) / 8)};
+  }
 
   static Narrow fitting(std::span<const std::uint64_t> words) {
     std::uint64_t any = 1;

@@ -31,7 +31,8 @@ struct ShardReader::Parts {
   PackedLog nodes;
 };
 
-ShardReader::ShardReader(const std::filesystem::path& path, const ShardExtent& extent, const Shape& shape, Budget& budget) {
+ShardReader::ShardReader(const std::filesystem::path& path, const ShardExtent& extent, const Shape& shape,
+                         Budget& budget) {
   if (!exists(path)) throw InputError(path.string() + " is missing");
   parts_ = std::make_unique<Parts>(path, shape, budget);
   parts_->file.load(extent);
@@ -55,7 +56,8 @@ void ShardReader::read(std::uint64_t first, std::size_t count, Word* records, st
   auto& [file, shape, tree, nodes] = *parts_;
   if (file.size(Column::Records) > 0) {
     const std::size_t width = shape.record_words();
-    for (std::size_t i = 0; i < count; ++i) file.read(Column::Records, (first + i) * width, width, records + i * stride);
+    for (std::size_t i = 0; i < count; ++i)
+      file.read(Column::Records, (first + i) * width, width, records + i * stride);
     return;
   }
   std::array<Word, Interner::kBatch> words;

@@ -35,7 +35,8 @@ std::string to_text(const Trail& trail) {
   for (const Step& step : trail.steps) steps.push_back({step.pid, step.line, step.choice});
   const Json json{
       {"gyre_trail", kFormat},
-      {"violation", {{"property", trail.property}, {"kind", trail.kind}, {"message", trail.message}, {"line", trail.line}}},
+      {"violation",
+       {{"property", trail.property}, {"kind", trail.kind}, {"message", trail.message}, {"line", trail.line}}},
       {"goal",
        {{"kind", kGoalNames[int(trail.goal.kind)]},
         {"claim", trail.goal.claim},
@@ -51,7 +52,8 @@ std::string to_text(const Trail& trail) {
         {"text", trail.source.text}}}};
   std::string text;
   for (const auto& [key, value] : json.items()) {
-    text += fmt::format("{}\n  \"{}\": {}", text.empty() ? "{" : ",", key, value.dump(-1, ' ', false, Json::error_handler_t::replace));
+    text += fmt::format("{}\n  \"{}\": {}", text.empty() ? "{" : ",", key,
+                        value.dump(-1, ' ', false, Json::error_handler_t::replace));
   }
   return text + "\n}\n";
 }
@@ -64,11 +66,13 @@ Trail from_text(std::string_view text, const std::string& path) try {
   const Json json = Json::parse(text, shallow);
   if (!json.is_object() || !json.contains("gyre_trail")) throw std::invalid_argument("it has no field 'gyre_trail'");
   if (const int format = json["gyre_trail"]; format > kFormat) {
-    throw InputError(fmt::format("{}: error: the trail has format {}, and this gyre reads up to {}", path, format, kFormat));
+    throw InputError(
+        fmt::format("{}: error: the trail has format {}, and this gyre reads up to {}", path, format, kFormat));
   }
   const Json& violation = json.at("violation");
-  Trail trail{source_from(json.at("source")), goal_from(json.at("goal")), violation.at("property"), violation.at("kind"),
-              violation.at("message"), violation.at("line"), json.at("start")};
+  Trail trail{
+      source_from(json.at("source")), goal_from(json.at("goal")), violation.at("property"), violation.at("kind"),
+      violation.at("message"),        violation.at("line"),       json.at("start")};
   for (const Json& step : json.at("steps")) trail.steps.push_back({step.at(0), step.at(1), step.at(2)});
   if (!json.at("cycle_start").is_null()) trail.cycle_start = json["cycle_start"];
   return trail;

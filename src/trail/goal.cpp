@@ -18,7 +18,8 @@ model::Claim claim_of(const model::Model& model, const Goal& goal) {
 }
 
 bool has_formula(const model::Model& model, const Goal& goal) {
-  return goal.kind == Goal::Kind::NonProgress || (goal.kind == Goal::Kind::Claim && claim_of(model, goal).automaton == kNone);
+  return goal.kind == Goal::Kind::NonProgress ||
+         (goal.kind == Goal::Kind::Claim && claim_of(model, goal).automaton == kNone);
 }
 
 reduce::Observer observer_of(const model::Model& model, const Goal& goal) {

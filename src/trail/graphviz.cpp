@@ -35,12 +35,14 @@ std::string label_of(std::vector<std::string> lines) {
 
 std::string draw_process(const model::Model& model, int id) {
   const model::ProcessType& type = model.process_types[id];
-  std::string text = fmt::format("  subgraph cluster_{0} {{\n    label={1};\n    start{0} [shape=point];\n    start{0} -> n{0}_{2};\n",
-                                 id, label_of({type.name}), type.start);
+  std::string text =
+      fmt::format("  subgraph cluster_{0} {{\n    label={1};\n    start{0} [shape=point];\n    start{0} -> n{0}_{2};\n",
+                  id, label_of({type.name}), type.start);
   for (int at = 0; at < std::ssize(type.locations); ++at) {
     const model::Location& location = type.locations[at];
     const std::string name = location.labels.empty() ? std::to_string(location.number) : location.labels.front();
-    text += fmt::format("    n{}_{} [label={}{}{}];\n", id, at, label_of({name}), location.accepting ? ", peripheries=2" : "",
+    text += fmt::format("    n{}_{} [label={}{}{}];\n", id, at, label_of({name}),
+                        location.accepting ? ", peripheries=2" : "",
                         location.valid_end || is_final(location) ? ", style=bold" : "");
     for (const model::Edge& edge : location.edges) {
       if (has_action(edge, model::Action::Kind::Exit)) continue;
@@ -70,11 +72,14 @@ std::string draw_reachable(Machine& machine, std::size_t most_states) {
     const auto [entry, is_new] = numbers.try_emplace(state, states.size());
     if (is_new) states.push_back(&entry->first);
     if (states.size() > most_states) {
-      throw InputError(fmt::format("error: the model has more than {} states; make it smaller, or raise --max-states", most_states));
+      throw InputError(
+          fmt::format("error: the model has more than {} states; make it smaller, or raise --max-states", most_states));
     }
     return entry->second;
   };
-  std::string text = "digraph states {\n  node [shape=box, fontname=monospace, fontsize=10];\n  edge [fontsize=10];\n  start [shape=point];\n";
+  std::string text =
+      "digraph states {\n  node [shape=box, fontname=monospace, fontsize=10];\n  edge [fontsize=10];\n  start "
+      "[shape=point];\n";
   machine.tracer.for_each_start([&](const Outcome& start) {
     if (start.kind != Outcome::Kind::Fault) text += fmt::format("  start -> s{};\n", number(start.state));
     return true;

@@ -34,7 +34,8 @@ lower::Options Machine::options_for_trail(const model::Model& model, const Trail
   return options;
 }
 
-void Machine::with_any_plan(const model::Model& model, const lower::Options& options, const std::function<void(Machine&)>& use) {
+void Machine::with_any_plan(const model::Model& model, const lower::Options& options,
+                            const std::function<void(Machine&)>& use) {
   for (lower::Plan plan = engine::make_plan(model);;) {
     try {
       Machine machine(model, plan, options);
@@ -81,7 +82,8 @@ std::vector<std::optional<Step>> Machine::names(const State& state, const std::v
     const std::vector<lower::Move> moves = tracer.moves(outcome);
     std::optional<Step>& step = steps.emplace_back();
     if (moves.empty()) continue;
-    const auto first = std::ranges::find_if(moves, [&](const lower::Move& move) { return move.instance != program.layout.claim; });
+    const auto first =
+        std::ranges::find_if(moves, [&](const lower::Move& move) { return move.instance != program.layout.claim; });
     const int pid = first == moves.end() ? -1 : program.layout.instances[first->instance].pid.read(state.data());
     const int first_line = line(edge(first == moves.end() ? moves.front() : *first).statement);
     step = {pid, first_line, alike[{pid, first_line}]++};
@@ -108,7 +110,8 @@ bool Machine::same_future(const State& a, const State& b, const Goal& goal, std:
       blend(id, layout.globals[layout.slot[id]].value);
       continue;
     }
-    for (const int instance : layout.types[owner].instances) blend(id, layout.instances[instance].locals[layout.slot[id]].value);
+    for (const int instance : layout.types[owner].instances)
+      blend(id, layout.instances[instance].locals[layout.slot[id]].value);
   }
   return blended == a;
 }

@@ -13,9 +13,11 @@ namespace {
 
 constexpr std::size_t kLongestConversion = 6;
 
-std::string convert(const model::Model& model, const lower::Note& note, const std::string& conversion, std::int32_t value) {
+std::string convert(const model::Model& model, const lower::Note& note, const std::string& conversion,
+                    std::int32_t value) {
   if (conversion.back() == 'e') {
-    const bool named = note.enumeration != kNone && value >= 0 && value < std::ssize(model.enumerations[note.enumeration].names);
+    const bool named =
+        note.enumeration != kNone && value >= 0 && value < std::ssize(model.enumerations[note.enumeration].names);
     const std::string name = named ? model.enumerations[note.enumeration].names[value] : "";
     return name.empty() ? std::to_string(value) : name;
   }
@@ -75,7 +77,8 @@ std::vector<report::Move> Narrator::tell(std::uint64_t step, const State& before
     const lower::Instance& mover = layout.instances[traced.move.instance];
     const model::ProcessType& type = model.process_types[mover.type];
     const int statement = machine_.edge(traced.move).statement;
-    const model::Place& place = statement == kNone ? type.locations[traced.move.location].place : model.statements[statement].place;
+    const model::Place& place =
+        statement == kNone ? type.locations[traced.move.location].place : model.statements[statement].place;
     report::Move move{.step = step,
                       .pid = traced.move.instance == layout.claim ? -1 : mover.pid.read(previous->data()),
                       .process = type.name,
@@ -90,7 +93,8 @@ std::vector<report::Move> Narrator::tell(std::uint64_t step, const State& before
     moves.push_back(std::move(move));
     ++moves_;
   }
-  if (outcome.kind == Outcome::Kind::Endless && !moves.empty()) moves.back().text += "  (and so on: this atomic sequence never ends)";
+  if (outcome.kind == Outcome::Kind::Endless && !moves.empty())
+    moves.back().text += "  (and so on: this atomic sequence never ends)";
   return moves;
 }
 
@@ -103,7 +107,8 @@ std::vector<std::string> Narrator::tell_waiting(const State& state) const {
     const model::Location& location = machine_.model.process_types[layout.instances[instance].type].locations[at];
     const char* verb = is_final(location) ? "has ended at" : location.valid_end ? "rests at the valid end" : "waits at";
     by_pid.emplace(layout.instances[instance].pid.read(state.data()),
-                   fmt::format("{} {} {}", view_.process_name(state, instance), verb, view_.whereabouts(state, instance, !is_final(location))));
+                   fmt::format("{} {} {}", view_.process_name(state, instance), verb,
+                               view_.whereabouts(state, instance, !is_final(location))));
   }
   std::vector<std::string> lines;
   for (auto& [pid, line] : by_pid) lines.push_back(std::move(line));

@@ -30,7 +30,8 @@ class Follower {
       std::optional<Match> match = find(outcomes, rest, leg.kind, fault);
       if (!match) match = find_pruned(outcomes, rest, leg.kind, fault);
       const Outcome& chosen = outcomes[match->index];
-      if (const std::optional<Step> name = machine_.names(state_, outcomes)[match->index]) trail_.steps.push_back(*name);
+      if (const std::optional<Step> name = machine_.names(state_, outcomes)[match->index])
+        trail_.steps.push_back(*name);
       if (chosen.kind == Outcome::Kind::Fault) {
         trail_.line = machine_.line(machine_.program.faults[chosen.fault].statement);
         return;
@@ -53,13 +54,16 @@ class Follower {
       const Outcome& outcome = outcomes[index];
       const std::vector<lower::Move> moves = machine_.tracer.moves(outcome);
       if (outcome.kind == Outcome::Kind::Fault) {
-        if (fault != nullptr && is_same_fault(machine_.program.faults[outcome.fault], *fault) && std::ranges::equal(moves, rest)) {
+        if (fault != nullptr && is_same_fault(machine_.program.faults[outcome.fault], *fault) &&
+            std::ranges::equal(moves, rest)) {
           return Match{index, rest.size()};
         }
       } else if (outcome.kind == Outcome::Kind::Endless) {
         // The two programs may notice the loop after different numbers of turns.
-        if (kind == outcome.kind && std::ranges::equal(opening(moves), opening(rest))) found = Match{index, rest.size()};
-      } else if (!found && !moves.empty() && moves.size() <= rest.size() && std::ranges::equal(moves, rest.first(moves.size()))) {
+        if (kind == outcome.kind && std::ranges::equal(opening(moves), opening(rest)))
+          found = Match{index, rest.size()};
+      } else if (!found && !moves.empty() && moves.size() <= rest.size() &&
+                 std::ranges::equal(moves, rest.first(moves.size()))) {
         found = Match{index, moves.size()};
       }
     }
@@ -67,7 +71,8 @@ class Follower {
   }
 
   /// Among many ways through an atomic sequence, the engine drops those that only rejoin another.
-  Match find_pruned(std::vector<Outcome>& outcomes, std::span<const lower::Move> rest, Outcome::Kind kind, const lower::Fault* fault) {
+  Match find_pruned(std::vector<Outcome>& outcomes, std::span<const lower::Move> rest, Outcome::Kind kind,
+                    const lower::Fault* fault) {
     const std::vector<Outcome> guided = machine_.outcomes(state_, rest);
     std::optional<Match> match = find(guided, rest, kind, fault);
     if (!match) lost_track();
@@ -82,7 +87,8 @@ class Follower {
 
   /// The claim's moves and the first of the system.
   std::span<const lower::Move> opening(std::span<const lower::Move> moves) const {
-    const auto first = std::ranges::find_if(moves, [&](const lower::Move& move) { return move.instance != machine_.program.layout.claim; });
+    const auto first = std::ranges::find_if(
+        moves, [&](const lower::Move& move) { return move.instance != machine_.program.layout.claim; });
     return {moves.begin(), first == moves.end() ? first : first + 1};
   }
 
@@ -101,7 +107,8 @@ class Follower {
 std::uint64_t find_start(engine::Tracer& tracer, const Witness& witness) {
   std::uint64_t index = 0;
   tracer.for_each_start([&](const Outcome& outcome) {
-    const bool found = witness.states.empty() ? outcome.fault == witness.fault : outcome.state == witness.states.front();
+    const bool found =
+        witness.states.empty() ? outcome.fault == witness.fault : outcome.state == witness.states.front();
     index += found ? 0 : 1;
     return !found;
   });

@@ -18,7 +18,8 @@ bool prefix_violates(const ltl::Formula& formula, const std::vector<ltl::Letter>
     std::set<int> next;
     for (const int state : current) {
       for (const ltl::Automaton::Edge& edge : automaton.states[state].edges) {
-        if (std::ranges::all_of(edge.positive, holds) && std::ranges::none_of(edge.negative, holds)) next.insert(edge.target);
+        if (std::ranges::all_of(edge.positive, holds) && std::ranges::none_of(edge.negative, holds))
+          next.insert(edge.target);
       }
     }
     current = std::move(next);
@@ -37,7 +38,11 @@ struct Conduct {
 class Replay {
  public:
   Replay(Machine& machine, const Trail& trail, std::size_t most_moves)
-      : machine_(machine), trail_(trail), most_moves_(most_moves), narrator_(machine), conduct_(machine.program.layout.processes) {}
+      : machine_(machine),
+        trail_(trail),
+        most_moves_(most_moves),
+        narrator_(machine),
+        conduct_(machine.program.layout.processes) {}
 
   report::Counterexample run() {
     const std::optional<Outcome> start = machine_.start(trail_.start);
@@ -93,7 +98,8 @@ class Replay {
       return name && name->pid == step.pid && name->line == step.line && name->choice == step.choice;
     });
     if (named == names.end()) {
-      throw BadTrail(fmt::format("step {} is not possible: process {} has no such move on line {}", index + 1, step.pid, step.line));
+      throw BadTrail(fmt::format("step {} is not possible: process {} has no such move on line {}", index + 1, step.pid,
+                                 step.line));
     }
     const Outcome& outcome = outcomes[named - names.begin()];
     if (story_.moves.size() < most_moves_) {
@@ -114,7 +120,8 @@ class Replay {
   bool conclude_with(const Outcome& outcome) {
     const lower::Fault& fault = machine_.program.faults[outcome.fault];
     if (kind_of(fault) != trail_.kind || machine_.line(fault.statement) != trail_.line) return false;
-    if (fault.kind == lower::Fault::Kind::Invariant && machine_.model.invariants[fault.subject].name != trail_.property) return false;
+    if (fault.kind == lower::Fault::Kind::Invariant && machine_.model.invariants[fault.subject].name != trail_.property)
+      return false;
     story_.conclusion.push_back(describe(machine_.model, fault));
     if (fault.kind == lower::Fault::Kind::Deadlock) {
       std::ranges::move(narrator_.tell_waiting(state_), std::back_inserter(story_.conclusion));
@@ -129,7 +136,8 @@ class Replay {
     if (trail_.kind == "liveness" && has_formula(machine_.model, trail_.goal)) {
       const model::Claim claim = claim_of(machine_.model, trail_.goal);
       // A run that has stopped may have to be read several times over.
-      if (!prefix_violates(claim.formula, letters_) && !(has_stopped() && !holds_with_cycle_from(letters_.size() - 1))) {
+      if (!prefix_violates(claim.formula, letters_) &&
+          !(has_stopped() && !holds_with_cycle_from(letters_.size() - 1))) {
         throw BadTrail("this run does not violate the formula");
       }
       story_.conclusion.push_back(fmt::format("{} is violated, however the run goes on: {}", claim.name, claim.text));
@@ -139,13 +147,16 @@ class Replay {
   }
 
   bool has_stopped() {
-    const auto stutters = [](const Outcome& outcome) { return outcome.kind == Outcome::Kind::Stutter && outcome.path == kNone; };
+    const auto stutters = [](const Outcome& outcome) {
+      return outcome.kind == Outcome::Kind::Stutter && outcome.path == kNone;
+    };
     return std::ranges::any_of(machine_.outcomes(state_), stutters);
   }
 
   bool holds_with_cycle_from(std::size_t start) const {
     const auto middle = letters_.begin() + std::ptrdiff_t(start);
-    return ltl::holds_on(claim_of(machine_.model, trail_.goal).formula, {letters_.begin(), middle}, {middle, letters_.end()});
+    return ltl::holds_on(claim_of(machine_.model, trail_.goal).formula, {letters_.begin(), middle},
+                         {middle, letters_.end()});
   }
 
   void conclude_cycle() {
@@ -155,21 +166,26 @@ class Replay {
     std::vector<std::string> ignored;
     if (!machine_.same_future(cycle_entry_, state_, trail_.goal, ignored)) throw BadTrail("its cycle does not close");
     const bool formula = has_formula(machine_.model, trail_.goal);
-    if (formula ? holds_with_cycle_from(*trail_.cycle_start) : !accepting_) throw BadTrail("its cycle does not violate the property");
+    if (formula ? holds_with_cycle_from(*trail_.cycle_start) : !accepting_)
+      throw BadTrail("its cycle does not violate the property");
 
     std::vector<std::string>& lines = story_.conclusion;
-    const std::string how = stops ? "the run stops here, and repeats its last state for ever"
-                                  : fmt::format("steps {} to {} repeat for ever", *trail_.cycle_start + 1, trail_.steps.size());
+    const std::string how =
+        stops ? "the run stops here, and repeats its last state for ever"
+              : fmt::format("steps {} to {} repeat for ever", *trail_.cycle_start + 1, trail_.steps.size());
     lines.push_back(fmt::format("{} is violated: {}", trail_.property, how));
     if (formula) lines.push_back("the formula: " + claim_of(machine_.model, trail_.goal).text);
-    for (const std::string& name : ignored) lines.push_back(name + " changes from lap to lap, but nothing depends on it");
+    for (const std::string& name : ignored)
+      lines.push_back(name + " changes from lap to lap, but nothing depends on it");
     if (stops) return void(std::ranges::move(narrator_.tell_waiting(state_), std::back_inserter(lines)));
     list("moving in the cycle", [](const Conduct& c) { return c.moves; });
     list("starving, though enabled all the time", [](const Conduct& c) { return !c.moves && !c.sometimes_disabled; });
-    list("starving, and enabled only at times", [](const Conduct& c) { return !c.moves && c.sometimes_disabled && c.sometimes_enabled; });
+    list("starving, and enabled only at times",
+         [](const Conduct& c) { return !c.moves && c.sometimes_disabled && c.sometimes_enabled; });
     list("blocked throughout", [](const Conduct& c) { return !c.sometimes_enabled; });
     if (!trail_.goal.fair) return;
-    const auto starved = std::ranges::find_if(conduct_, [](const Conduct& c) { return !c.moves && !c.sometimes_disabled; });
+    const auto starved =
+        std::ranges::find_if(conduct_, [](const Conduct& c) { return !c.moves && !c.sometimes_disabled; });
     if (starved != conduct_.end()) throw BadTrail("its cycle is not fair to " + starved->name);
     lines.emplace_back("the cycle is weakly fair");
   }

@@ -14,7 +14,8 @@ constexpr std::uint64_t kMostStartsConsidered = 100'000;
 class Simulation {
  public:
   /// The steps up to `told` were told by an earlier attempt with a plan that proved too narrow.
-  Simulation(Machine& machine, std::uint64_t seed, std::uint64_t& told) : machine_(machine), narrator_(machine), random_(seed), told_(told) {}
+  Simulation(Machine& machine, std::uint64_t seed, std::uint64_t& told)
+      : machine_(machine), narrator_(machine), random_(seed), told_(told) {}
 
   SimulationEnd run(std::uint64_t most_steps, const std::function<void(const report::Move&)>& on_move) {
     std::uint64_t starts = 0;
@@ -46,7 +47,8 @@ class Simulation {
     for (const Outcome& outcome : outcomes) {
       if (outcome.kind != Outcome::Kind::Fault) continue;
       const std::vector<lower::Move> to_fault = machine_.tracer.moves(outcome);
-      if (to_fault.size() <= moves.size() && std::equal(to_fault.begin(), to_fault.end(), moves.begin())) return outcome;
+      if (to_fault.size() <= moves.size() && std::equal(to_fault.begin(), to_fault.end(), moves.begin()))
+        return outcome;
     }
     return chosen;
   }
@@ -54,7 +56,8 @@ class Simulation {
   SimulationEnd end_in_fault(std::uint64_t steps, const State& state, const Outcome& outcome) const {
     const lower::Fault& fault = machine_.program.faults[outcome.fault];
     SimulationEnd end{steps, true, {describe(machine_.model, fault)}};
-    if (fault.kind == lower::Fault::Kind::Deadlock) std::ranges::move(narrator_.tell_waiting(state), std::back_inserter(end.lines));
+    if (fault.kind == lower::Fault::Kind::Deadlock)
+      std::ranges::move(narrator_.tell_waiting(state), std::back_inserter(end.lines));
     return end;
   }
 
@@ -72,7 +75,8 @@ SimulationEnd simulate(const model::Model& model, std::uint64_t seed, std::uint6
   std::iota(options.invariants.begin(), options.invariants.end(), 0);
   SimulationEnd end;
   std::uint64_t told = 0;
-  Machine::with_any_plan(model, options, [&](Machine& machine) { end = Simulation(machine, seed, told).run(most_steps, on_move); });
+  Machine::with_any_plan(model, options,
+                         [&](Machine& machine) { end = Simulation(machine, seed, told).run(most_steps, on_move); });
   return end;
 }
 

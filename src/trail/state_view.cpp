@@ -20,7 +20,8 @@ bool words_differ(const Storage& storage, const State& a, const State& b) {
 
 std::string StateView::process_name(const State& state, int instance) const {
   const std::string& name = model_.process_types[layout_.instances[instance].type].name;
-  return instance < layout_.processes ? fmt::format("{}[{}]", name, layout_.instances[instance].pid.read(state.data())) : name;
+  return instance < layout_.processes ? fmt::format("{}[{}]", name, layout_.instances[instance].pid.read(state.data()))
+                                      : name;
 }
 
 std::string StateView::element_name(const State& state, int id, int instance, int element) const {
@@ -37,7 +38,8 @@ std::string StateView::element_name(const State& state, int id, int instance, in
 const ChannelGroup* StateView::group_of(const State& state, int number, int& index) const {
   for (const ChannelGroup& group : layout_.channels) {
     if (group.instance != kNone && layout_.location(state.data(), group.instance) == kNone) continue;
-    index = number - group.first - (group.instance == kNone ? 0 : layout_.instances[group.instance].first_channel.read(state.data()));
+    index = number - group.first -
+            (group.instance == kNone ? 0 : layout_.instances[group.instance].first_channel.read(state.data()));
     if (index >= 0 && index < group.count) return &group;
   }
   return nullptr;
@@ -70,7 +72,8 @@ std::string StateView::value_text(const State& state, const model::ValueType& ty
   return std::to_string(value);
 }
 
-std::string StateView::fields_text(const State& state, const ChannelGroup& group, const std::vector<std::int32_t>& fields) const {
+std::string StateView::fields_text(const State& state, const ChannelGroup& group,
+                                   const std::vector<std::int32_t>& fields) const {
   std::string text;
   for (std::size_t i = 0; i < fields.size(); ++i) {
     text += (i == 0 ? "" : ",") + value_text(state, model_.channel_types[group.type].fields[i], fields[i]);
@@ -84,14 +87,16 @@ std::string StateView::message_text(const State& state, int channel, const std::
   return group == nullptr ? "" : fields_text(state, *group, fields);
 }
 
-std::vector<std::vector<std::int32_t>> StateView::messages(const State& state, const ChannelGroup& group, int index) const {
+std::vector<std::vector<std::int32_t>> StateView::messages(const State& state, const ChannelGroup& group,
+                                                           int index) const {
   const auto [word, shift] = group.lengths.position(index);
   std::vector<std::vector<std::int32_t>> queue(lower::extract(state[word], shift, group.length_bits, false));
   for (int position = 0; position < std::ssize(queue); ++position) {
     const int start = shift + group.length_bits + position * group.message_bits;
     for (const Storage& field : group.fields) {
-      queue[position].push_back(group.compact ? lower::extract(state[word], start + field.shift, field.bits, field.is_signed())
-                                              : field.read(state.data(), index * model_.channel_types[group.type].capacity + position));
+      queue[position].push_back(
+          group.compact ? lower::extract(state[word], start + field.shift, field.bits, field.is_signed())
+                        : field.read(state.data(), index * model_.channel_types[group.type].capacity + position));
     }
   }
   return queue;
@@ -99,7 +104,8 @@ std::vector<std::vector<std::int32_t>> StateView::messages(const State& state, c
 
 void StateView::compare_variable(int id, int instance, const State& before, const State& after, bool always,
                                  std::vector<report::Change>& found) const {
-  const Storage& storage = (instance == kNone ? layout_.globals : layout_.instances[instance].locals)[layout_.slot[id]].value;
+  const Storage& storage =
+      (instance == kNone ? layout_.globals : layout_.instances[instance].locals)[layout_.slot[id]].value;
   if (layout_.fixed_channel[id] || (!always && !words_differ(storage, before, after))) return;
   for (int element = 0; element < storage.count; ++element) {
     const std::int32_t value = storage.read(after.data(), element);
@@ -113,10 +119,13 @@ std::vector<report::Change> StateView::compare(const State& before, const State&
   for (int id = 0; id < std::ssize(model_.variables); ++id) {
     if (model_.variables[id].owner == kNone) compare_variable(id, kNone, before, after, all_scalars, found);
   }
-  const auto exists = [&](int instance) { return instance == kNone || layout_.location(after.data(), instance) != kNone; };
+  const auto exists = [&](int instance) {
+    return instance == kNone || layout_.location(after.data(), instance) != kNone;
+  };
   for (int instance = 0; instance < std::ssize(layout_.instances); ++instance) {
     if (!exists(instance)) continue;
-    for (const int id : layout_.types[layout_.instances[instance].type].locals) compare_variable(id, instance, before, after, all_scalars, found);
+    for (const int id : layout_.types[layout_.instances[instance].type].locals)
+      compare_variable(id, instance, before, after, all_scalars, found);
   }
   for (const ChannelGroup& group : layout_.channels) {
     for (int index = 0; index < group.count && exists(group.instance); ++index) {
@@ -130,12 +139,17 @@ std::vector<report::Change> StateView::compare(const State& before, const State&
   return found;
 }
 
-std::vector<report::Change> StateView::changes(const State& before, const State& after) const { return compare(before, after, false); }
+std::vector<report::Change> StateView::changes(const State& before, const State& after) const {
+  return compare(before, after, false);
+}
 
-std::vector<report::Change> StateView::everything(const State& state) const { return compare(State(state.size()), state, true); }
+std::vector<report::Change> StateView::everything(const State& state) const {
+  return compare(State(state.size()), state, true);
+}
 
 std::string StateView::whereabouts(const State& state, int instance, bool waiting) const {
-  const model::Location& location = model_.process_types[layout_.instances[instance].type].locations[layout_.location(state.data(), instance)];
+  const model::Location& location =
+      model_.process_types[layout_.instances[instance].type].locations[layout_.location(state.data(), instance)];
   std::string text = model::describe(model_, location.place);
   if (!location.labels.empty()) text += " (" + location.labels.front() + ")";
   for (std::size_t i = 0; waiting && i < location.edges.size(); ++i) {

@@ -29,11 +29,14 @@ class StateView {
 
  private:
   std::vector<report::Change> compare(const State& before, const State& after, bool all_scalars) const;
-  void compare_variable(int id, int instance, const State& before, const State& after, bool always, std::vector<report::Change>& found) const;
+  void compare_variable(int id, int instance, const State& before, const State& after, bool always,
+                        std::vector<report::Change>& found) const;
   const lower::ChannelGroup* group_of(const State& state, int number, int& index) const;
   std::string channel_name(const State& state, const lower::ChannelGroup& group, int index) const;
-  std::vector<std::vector<std::int32_t>> messages(const State& state, const lower::ChannelGroup& group, int index) const;
-  std::string fields_text(const State& state, const lower::ChannelGroup& group, const std::vector<std::int32_t>& fields) const;
+  std::vector<std::vector<std::int32_t>> messages(const State& state, const lower::ChannelGroup& group,
+                                                  int index) const;
+  std::string fields_text(const State& state, const lower::ChannelGroup& group,
+                          const std::vector<std::int32_t>& fields) const;
   std::string element_name(const State& state, int id, int instance, int element) const;
 
   const model::Model& model_;

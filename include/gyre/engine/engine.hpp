@@ -51,7 +51,8 @@ struct Expansion {
 class StepAbandoned : public std::runtime_error {
  public:
   explicit StepAbandoned(bool was_interrupted = false)
-      : std::runtime_error("one atomic step of the model is too long, or has too many outcomes"), interrupted(was_interrupted) {}
+      : std::runtime_error("one atomic step of the model is too long, or has too many outcomes"),
+        interrupted(was_interrupted) {}
 
   bool interrupted;  ///< Otherwise it passed Engine::step_bytes.
 };

@@ -93,9 +93,9 @@ struct Layout {
   int words = 1;
   std::vector<int> word_bits;  ///< How many low bits of each word are in use.
   std::vector<VariableLayout> globals;
-  std::vector<int> slot;              ///< Each variable's index among the globals, or its owner's locals.
-  std::vector<int> channel_offset;    ///< For a variable that creates channels: the first, counted as in ChannelGroup.
-  std::vector<bool> fixed_channel;    ///< Such a variable is never assigned, and so takes no room.
+  std::vector<int> slot;            ///< Each variable's index among the globals, or its owner's locals.
+  std::vector<int> channel_offset;  ///< For a variable that creates channels: the first, counted as in ChannelGroup.
+  std::vector<bool> fixed_channel;  ///< Such a variable is never assigned, and so takes no room.
   std::vector<TypeLayout> types;
   std::vector<Instance> instances;  ///< The processes first.
   int processes = 0;

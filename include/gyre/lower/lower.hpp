@@ -11,11 +11,11 @@ namespace gyre::lower {
 inline constexpr int kMaxStateWords = 1 << 18;
 
 struct Options {
-  std::vector<int> invariants;        ///< Which of the model's to check.
-  int claim = kNone;                  ///< A process type that steps along with the system.
-  bool accept_labels = false;         ///< The processes' own accepting locations count.
-  std::vector<model::Expr> premises;  ///< Conditions that get a Mark.
-  bool strict_premises = false;       ///< An error in evaluating one is reported.
+  std::vector<int> invariants;                        ///< Which of the model's to check.
+  int claim = kNone;                                  ///< A process type that steps along with the system.
+  bool accept_labels = false;                         ///< The processes' own accepting locations count.
+  std::vector<model::Expr> premises;                  ///< Conditions that get a Mark.
+  bool strict_premises = false;                       ///< An error in evaluating one is reported.
   const model::Independence* independence = nullptr;  ///< For partial-order reduction.
   bool stutters = false;
   bool fair = false;

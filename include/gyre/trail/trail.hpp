@@ -31,7 +31,8 @@ struct Trail {
   int line = 0;             ///< Of the statement that fails, if one does.
   std::uint64_t start = 0;  ///< Which of the initial states.
   std::vector<Step> steps;
-  std::optional<std::uint64_t> cycle_start;  ///< The steps from this one on repeat for ever. With none, the last state does.
+  std::optional<std::uint64_t>
+      cycle_start;  ///< The steps from this one on repeat for ever. With none, the last state does.
 };
 
 std::string to_text(const Trail& trail);
@@ -40,7 +41,7 @@ Trail from_text(std::string_view text, const std::string& path);
 
 /// A path that a search found, in the states of its own step program.
 struct Witness {
-  std::vector<engine::State> states;  ///< From an initial state on; none if making that fails.
+  std::vector<engine::State> states;       ///< From an initial state on; none if making that fails.
   std::optional<std::size_t> cycle_start;  ///< The last state is this one again.
   int fault = lower::kNone;                ///< Otherwise, what the last state raises.
 };

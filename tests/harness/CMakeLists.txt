@@ -1,0 +1,5 @@
+add_library(test_harness STATIC harness.cpp)
+target_link_libraries(test_harness PUBLIC gyre_search gyre_languages PRIVATE fmt::fmt)
+target_compile_definitions(test_harness PRIVATE GYRE_PROGRAM="${PROJECT_BINARY_DIR}/gyre")
+target_compile_options(test_harness PRIVATE -O0)
+add_dependencies(test_harness gyre)

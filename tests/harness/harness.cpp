@@ -1,0 +1,107 @@
+#include "harness.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+#include <stdexcept>
+#include <thread>
+
+#include "gyre/languages/languages.hpp"
+#include "gyre/report/report.hpp"
+
+namespace gyre::harness {
+
+using namespace std::chrono_literals;
+
+Workspace::Workspace()
+    : environment{"OMPI_ALLOW_RUN_AS_ROOT=1",
+                  "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+                  "OMPI_MCA_pml=ob1",
+                  "OMPI_MCA_btl=self,vader",
+                  "OMPI_MCA_oob_tcp_if_include=lo",
+                  "OMPI_MCA_btl_tcp_if_include=lo",
+                  "OMPI_MCA_odls_base_sigkill_timeout=0"} {
+  environment.push_back("XDG_CACHE_HOME=" + path("cache").string());
+}
+
+std::string Workspace::write(const std::string& name, const std::string& content) const {
+  create_directories(path(name).parent_path());
+  replace_file(path(name), content);
+  return name;
+}
+
+Words Workspace::command(const Words& arguments, int ranks) {
+  Words words;
+  if (ranks > 1) words = {"mpirun", "-q", "--oversubscribe", "--bind-to", "none", "-np", std::to_string(ranks)};
+  words.emplace_back(GYRE_PROGRAM);
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  return words;
+}
+
+std::unique_ptr<Subprocess> Workspace::start(const Words& command) const {
+  return std::make_unique<Subprocess>(command, Subprocess::Options{path("out"), path("err"), path(), environment});
+}
+
+Finished Workspace::finish(Subprocess& program) const {
+  const auto deadline = std::chrono::steady_clock::now() + 2min;
+  while (!program.poll()) {
+    if (std::chrono::steady_clock::now() > deadline) {
+      // mpirun ends its ranks only if it is asked politely.
+      kill(program.id(), SIGTERM);
+      std::this_thread::sleep_for(2s);
+      throw std::runtime_error("the program hangs: " + read_file(path("err")));
+    }
+    std::this_thread::sleep_for(1ms);
+  }
+  return {program.wait(), read_file(path("out")), read_file(path("err"))};
+}
+
+report::Result Workspace::report(const std::string& name) const {
+  return report::from_json(read_file(path(name)), name);
+}
+
+report::Result Workspace::check(const Words& arguments, int ranks) const {
+  remove(path("report.json"));
+  Words words{"check", "--report", "report.json"};
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  const Finished finished = gyre(words, ranks);
+  if (!exists(path("report.json")))
+    throw std::runtime_error(fmt::format("exit code {}, and no report: {}", finished.code, finished.err));
+  report::Result result = report("report.json");
+  const std::string verdict = overall_verdict(result);
+  if (finished.code != (verdict == "holds" ? 0 : verdict == "violated" ? 1 : 3)) {
+    throw std::runtime_error(fmt::format("exit code {} with the verdict {}: {}", finished.code, verdict, finished.err));
+  }
+  for (const report::Property& property : result.properties) {
+    for (const report::Violation& violation : property.violations) {
+      const Finished replayed = gyre({"replay", violation.trail});
+      if (replayed.code != 0) throw std::runtime_error("a trail does not replay: " + replayed.err);
+    }
+  }
+  return result;
+}
+
+model::Source source_of(const std::string& text, const std::string& language) {
+  return {language, {{"model", text}}, text};
+}
+
+report::Result check_here(const model::Source& source, search::Settings settings) {
+  const ScratchFolder folder;
+  settings.trail_folder = settings.scratch_folder = folder.path();
+  if (settings.engine == search::EngineChoice::Auto) settings.engine = search::EngineChoice::Interpreter;
+  settings.memory_bytes = std::size_t{8} << 30;
+  search::Control control;
+  return search::check(*cluster::alone(), source, languages::parse(source), settings, control);
+}
+
+std::string verdict_of(const report::Result& result, const std::string& kind_or_name) {
+  std::string verdict = "absent";
+  for (const report::Property& property : result.properties) {
+    if (property.kind != kind_or_name && property.name != kind_or_name) continue;
+    if (property.verdict == report::Verdict::Violated) return "violated";
+    verdict = property.verdict == report::Verdict::Holds && verdict != "unknown" ? "holds" : "unknown";
+  }
+  return verdict;
+}
+
+}  // namespace gyre::harness

@@ -1,0 +1,1 @@
+gyre_tests(models test_harness)
