@@ -22,13 +22,18 @@ void clear_needless_acceptance(Graph& graph) {
   }
 }
 
-/// In a degeneralised graph, makes the states that are on no cycle accepting or not.
-void mark_passing_states(Graph& graph, bool accepting) {
+/// In a degeneralised graph, makes the states that are on no cycle accepting or not. Returns whether that changed any.
+bool mark_passing_states(Graph& graph, bool accepting) {
   const Components components(graph);
+  bool changed = false;
   for (int state = 0; state < std::ssize(graph); ++state) {
     if (components.around(state).cyclic) continue;
-    for (Arc& arc : graph[state]) arc.postponed = accepting ? 0 : 1;
+    for (Arc& arc : graph[state]) {
+      changed |= arc.postponed.none() != accepting;
+      arc.postponed = accepting ? 0 : 1;
+    }
   }
+  return changed;
 }
 
 bool is_accepting(const std::vector<Arc>& arcs) { return !arcs.empty() && arcs[0].postponed.none(); }
@@ -71,8 +76,7 @@ Automaton translate(const Formula& formula) {
 
   graph = reduce_by_simulation(degeneralize(graph, conditions, budget), conditions, budget);
   for (const bool accepting : {true, false}) {
-    mark_passing_states(graph, accepting);
-    graph = reduce_by_simulation(graph, conditions, budget);
+    if (mark_passing_states(graph, accepting)) graph = reduce_by_simulation(graph, conditions, budget);
   }
   return to_automaton(graph, conditions);
 }
