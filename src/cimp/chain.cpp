@@ -72,7 +72,7 @@ Scalar Chain::temporary(std::int64_t min, std::int64_t max, Expr& target) {
                          .place = program_.model.statements[statement_].place,
                          .type = {0, 0},
                          .owner = process_,
-                         .hidden = true});
+                         .hidden = true, .temporary = true});
   }
   const int id = temporaries_[temporaries_used_++];
   model::ValueType& type = variables[id].type;
@@ -83,7 +83,7 @@ Scalar Chain::temporary(std::int64_t min, std::int64_t max, Expr& target) {
 }
 
 Scalar Chain::kept(const Scalar& value) {
-  const bool is_temporary = value.expr->op == Op::Variable && program_.model.variables[value.expr->value].hidden;
+  const bool is_temporary = value.expr->op == Op::Variable && program_.model.variables[value.expr->value].temporary;
   if (value.is_constant() || is_temporary) return value;
   Expr target;
   Scalar result = temporary(value.min, value.max, target);

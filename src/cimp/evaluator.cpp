@@ -42,8 +42,8 @@ const Symbol& Evaluator::find(const Token& name, const std::string& noun) {
   program_.reject_unknown(name, noun, known);
 }
 
-void Evaluator::bind(const Token& name, Value value) {
-  if (lookup(name.text) != nullptr || !bound_.try_emplace(name.text, std::move(value)).second) {
+void Evaluator::bind(const Token& name, const Value& value) {
+  if (lookup(name.text) != nullptr || !bound_.try_emplace(name.text, value).second) {
     program_.reject(name, fmt::format("'{}' already has a meaning; a new name is needed here", name.text));
   }
 }

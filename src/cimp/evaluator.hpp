@@ -50,7 +50,7 @@ class Evaluator {
   Scalar index_into(const Value& list, const Tree& tree);
 
   void expect_like(const Value& value, const Value& like, const Token& at);
-  void bind(const Token& name, Value value);
+  void bind(const Token& name, const Value& value);
   const Symbol& find(const Token& name, const std::string& noun = "name");
   template <typename Meaning>
   const Meaning& find_a(const Token& name, const std::string& noun) {

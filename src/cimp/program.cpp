@@ -46,11 +46,11 @@ void Program::spend(std::int64_t work) {
   if ((spent_ += work) > kMaxWork) throw TooLarge{};
 }
 
-void Program::declare(Scope& scope, Symbol symbol) {
-  const Token name = symbol.name;
+void Program::declare(Scope& scope, const Symbol& symbol) {
+  const Token& name = symbol.name;
   const auto global = globals.find(name.text);
   if (global != globals.end()) return reading.redeclared(name, global->second.name);
-  const auto [entry, added] = scope.try_emplace(name.text, std::move(symbol));
+  const auto [entry, added] = scope.try_emplace(name.text, symbol);
   if (!added) reading.redeclared(name, entry->second.name);
 }
 

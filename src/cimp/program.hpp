@@ -78,7 +78,7 @@ class Program {
   /// Bounds the size of the whole translation.
   void spend(std::int64_t work);
 
-  void declare(Scope& scope, Symbol symbol);
+  void declare(Scope& scope, const Symbol& symbol);
   Store add_store(const std::string& name, const model::Place& place, const Type& type, int owner);
   /// The copy of a global variable that keeps its initial value.
   const Store& initial_copy(const Token& name, const Store& store);

@@ -94,7 +94,7 @@ Scalar quotient(const Scalar& a, const Scalar& b) {
 }
 
 Scalar remainder(const Scalar& a, const Scalar& b) {
-  const Scalar truncated = wrapping(Op::Remainder, a, b);
+  Scalar truncated = wrapping(Op::Remainder, a, b);
   const Scalar result = choose(
       a.min >= 0 && b.min >= 0 ? 0 : rounds_up(a, b), [&] { return truncated + b; }, [&] { return truncated; });
   return clamped(result, std::min<std::int64_t>(b.min + 1, 0), std::max<std::int64_t>(b.max - 1, 0));

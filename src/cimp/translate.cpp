@@ -188,7 +188,7 @@ class Translator {
         channel.histories.push_back(add_history(name, *declared.history, values[i].scalar));
       }
     }
-    program_.declare(program_.globals, {declared.name, std::move(channel)});
+    program_.declare(program_.globals, {declared.name, channel});
   }
 
   /// The invariant that `condition` holds wherever `applies` does.

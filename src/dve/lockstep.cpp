@@ -50,7 +50,7 @@ void note_guards(model::Model& model, int pid, std::vector<model::Action>& actio
         model.variables.push_back({.name = process.name + ".guard" + std::to_string(used),
                                    .place = process.place,
                                    .type = {0, 1},
-                                   .hidden = true});
+                                   .hidden = true, .temporary = true});
       }
       const Expr flag = model::variable(flags[used++]);
       Expr holds = model::make(Op::And, {is_here, seen_from_outside(edge.guard, pid, model)});

@@ -65,7 +65,8 @@ std::optional<int> run_within_limits(Subprocess& m4) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   const std::optional<int> code = m4.poll();
-  return code == 128 + SIGKILL || code == 128 + SIGXCPU || code == 128 + SIGXFSZ ? std::nullopt : code;
+  const int signal = code.value_or(0) - 128;
+  return signal == SIGKILL || signal == SIGXCPU || signal == SIGXFSZ ? std::nullopt : code;
 }
 
 std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {

@@ -35,9 +35,9 @@ bool c_differs(std::string_view first, std::string_view second) {
 
 }  // namespace
 
-void Symbols::declare(Scope& scope, Symbol symbol) {
-  const Token name = symbol.name;
-  const auto [entry, added] = scope.try_emplace(name.text, std::move(symbol));
+void Symbols::declare(Scope& scope, const Symbol& symbol) {
+  const Token& name = symbol.name;
+  const auto [entry, added] = scope.try_emplace(name.text, symbol);
   if (!added) reading_.redeclared(name, entry->second.name);
 }
 

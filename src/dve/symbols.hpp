@@ -46,7 +46,7 @@ class Symbols {
   Scope globals;
   std::vector<ProcessSymbols> processes;  ///< By process type.
 
-  void declare(Scope& scope, Symbol symbol);
+  void declare(Scope& scope, const Symbol& symbol);
   /// Null after an error.
   const Symbol* find(const Token& name, Symbol::Kind kind, int process = kNone);
   int state(const Token& name, int process);

@@ -95,8 +95,9 @@ class Translator {
                      size > 0 ? fmt::format("the array '{}' needs its initial values in braces", name)
                               : fmt::format("'{}' is not an array, so it takes one value without braces", name));
     } else if (size > 0 && std::ssize(declared.initial) > size) {
-      reading_.warning(declared.initial[size].token,
-                       fmt::format("'{}' has {} elements; the values from here on are ignored", name, size));
+      reading_.warning(
+          declared.initial[size].token,
+          fmt::format("'{}' has {} element{}; the values from here on are ignored", name, size, size == 1 ? "" : "s"));
     }
     const ValueType type = value_type(declared.type);
     const std::string what = fmt::format("the initial value of '{}'", name);
@@ -130,11 +131,11 @@ class Translator {
       for (const std::int32_t value : symbol.values) variable.initial.push_back(model::constant(value));
       if (!symbol.values.empty()) variable.initial.resize(variable.size(), model::constant(0));
     }
-    if (owner == kNone) return symbols_.declare(symbols_.globals, std::move(symbol));
+    if (owner == kNone) return symbols_.declare(symbols_.globals, symbol);
     if (const auto global = symbols_.globals.find(declared.name.text); global != symbols_.globals.end()) {
       reading_.warning(declared.name, fmt::format("'{}' hides a global name", declared.name.text));
     }
-    symbols_.declare(symbols_.processes[owner].variables, std::move(symbol));
+    symbols_.declare(symbols_.processes[owner].variables, symbol);
   }
 
   void declare_channel(const ChannelSyntax& channel) {

@@ -74,14 +74,14 @@ Value choose(Scope& scope, const Expr& condition, const std::function<Value()>& 
   return Builder::narrowed(result, range.empty() ? Interval{0, 0} : range);
 }
 
-Value divide(Scope& scope, Op op, const Value& dividend, const Value& divisor) {
+Value divide(Scope& scope, const Expression& expr, const Value& dividend, const Value& divisor) {
   if (divisor.range.contains(0)) {
     const Label fine = scope.code.label();
     scope.code.jump_if(Op::NotEqual, divisor, 0, fine);
-    scope.fail("division by zero");
+    scope.fail(expr.value == 0 ? "division by zero" : scope.model().failures[expr.value - 1]);
     scope.code.place(fine);
   }
-  return divisor.is(0) ? Value(0) : scope.code.compute(op, dividend, divisor);
+  return divisor.is(0) ? Value(0) : scope.code.compute(expr.op, dividend, divisor);
 }
 
 }  // namespace
@@ -117,7 +117,7 @@ Value evaluate(Scope& scope, const Expr& expr) {
   const Value left = evaluate(scope, expr->args[0]);
   if (expr->args.size() == 1) return scope.code.compute(expr->op, left);
   const Value right = evaluate(scope, expr->args[1]);
-  if (expr->op == Op::Divide || expr->op == Op::Remainder) return divide(scope, expr->op, left, right);
+  if (expr->op == Op::Divide || expr->op == Op::Remainder) return divide(scope, *expr, left, right);
   return scope.code.compute(expr->op, left, right);
 }
 

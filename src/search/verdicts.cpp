@@ -45,6 +45,9 @@ void add_note(report::Result& result, const std::string& note) {
 void conclude(Search& search, const Subject& subject, const Agenda::Item& item, bool had_runtime_error,
               report::Result& result) {
   search.share_marks();
+  if (!had_runtime_error && search.space().combine(search.space().store->size(), cluster::Combine::Sum) == 0) {
+    add_note(result, "No state satisfies the initial conditions, so every property holds vacuously.");
+  }
   bool undecided = false;
   for (const int id : item.properties) {
     report::Property& property = result.properties[id];

@@ -16,7 +16,7 @@ struct PlanTooNarrow {
 
 lower::Program lower_traced(const model::Model& model, lower::Plan plan, lower::Options options) {
   for (int id = 0; id < std::ssize(model.variables); ++id) {
-    if (model.variables[id].hidden) plan.kept_hidden.push_back(id);
+    if (model.variables[id].hidden && !model.variables[id].temporary) plan.kept_hidden.push_back(id);
   }
   options.traced = true;
   return lower::lower(model, plan, options);

@@ -46,6 +46,16 @@ std::string print(const model::Model& model, const lower::Note& note, const std:
   return text;
 }
 
+/// Tells a statement of several edges as one move, unless that would hide a message. Returns whether it did.
+bool absorb(report::Move& earlier, report::Move& later) {
+  if (earlier.pid != later.pid || earlier.text != later.text || !later.channel.empty()) return false;
+  for (report::Change& change : later.changes) {
+    std::erase_if(earlier.changes, [&](const report::Change& old) { return old.name == change.name; });
+    earlier.changes.push_back(std::move(change));
+  }
+  return true;
+}
+
 }  // namespace
 
 void Narrator::add_note(report::Move& move, const State& state, const engine::NoteValues& noted) {
@@ -90,6 +100,8 @@ std::vector<report::Move> Narrator::tell(std::uint64_t step, const State& before
     previous = &traced.after;
     // An edge without a statement is a front end's own bookkeeping, and of interest only if it has an effect.
     if (statement == kNone && move.changes.empty() && move.channel.empty() && move.output.empty()) continue;
+    const bool midway = type.locations[traced.move.location].when_blocked == model::Location::WhenBlocked::Discard;
+    if (midway && !moves.empty() && absorb(moves.back(), move)) continue;
     moves.push_back(std::move(move));
     ++moves_;
   }

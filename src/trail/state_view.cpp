@@ -106,7 +106,7 @@ void StateView::compare_variable(int id, int instance, const State& before, cons
                                  std::vector<report::Change>& found) const {
   const Storage& storage =
       (instance == kNone ? layout_.globals : layout_.instances[instance].locals)[layout_.slot[id]].value;
-  if (layout_.fixed_channel[id] || (!always && !words_differ(storage, before, after))) return;
+  if (layout_.fixed_channel[id] || model_.variables[id].temporary || (!always && !words_differ(storage, before, after))) return;
   for (int element = 0; element < storage.count; ++element) {
     const std::int32_t value = storage.read(after.data(), element);
     if (always ? storage.count > 1 && value == 0 : value == storage.read(before.data(), element)) continue;

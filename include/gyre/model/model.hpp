@@ -48,6 +48,8 @@ struct Variable {
   int creates_channel = kNone;
   bool starts_anywhere = false;  ///< There is an initial state for each value. Not for processes started later.
   bool hidden = false;           ///< No part of the state, wherever no later step can read it.
+  /// A hidden variable of the front end's own, which each step sets before it reads it. Users never see it.
+  bool temporary = false;
 
   int size() const;
 };

@@ -1,0 +1,1 @@
+gyre_tests(cimp gyre_cimp gyre_syntax gyre_engine)
