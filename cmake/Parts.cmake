@@ -32,3 +32,9 @@ function(gyre_embed target file)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${path}")
   target_include_directories(${target} PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/embedded")
 endfunction()
+
+# gyre_script_test(NAME SCRIPT arguments...): a test in shell, which is told the build folder and exits 77 to be skipped.
+function(gyre_script_test name script)
+  add_test(NAME ${name} COMMAND bash "${CMAKE_CURRENT_SOURCE_DIR}/${script}" ${ARGN})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT "GYRE_BUILD=${PROJECT_BINARY_DIR}")
+endfunction()

@@ -84,7 +84,10 @@ bool Search::found_cycle() {
 }
 
 void Search::run() {
+  // Half of the initial states cannot be saved, so a request for a checkpoint waits for the rest.
+  space_.deferred_flags = flag::kCheckpoint;
   if (!exploration_.started()) exploration_.seed();
+  space_.deferred_flags = 0;
   for (;;) {
     if (!cycles_) {
       const Totals totals = exploration_.run(next_cycle_search_);

@@ -1,0 +1,3 @@
+gyre_tests(faults test_harness)
+target_include_directories(faults_tests PRIVATE ${PROJECT_SOURCE_DIR}/src)
+gyre_script_test(network network.sh)

@@ -1,0 +1,149 @@
+#include <fmt/core.h>
+
+#include <csignal>
+#include <utility>
+
+#include "jobs.hpp"
+#include "search/manifest.hpp"
+
+namespace gyre::faults {
+namespace {
+
+namespace fs = std::filesystem;
+
+const Words kResume{"--checkpoint", "saved", "--resume"};
+
+TEST(Resume, AStopOnTwoRanksFinishesOnThreeAndOnOne) {
+  const std::vector<Words> searches{{"--safety"},
+                                    {"--safety", "--order", "dfs"},
+                                    {"--safety", "--store", "fingerprint"},
+                                    {"--safety", "--store", "fingerprint", "--order", "dfs"},
+                                    {"--ltl", "ends"}};
+  const Workspace here;
+  for (const Words& search : searches) {
+    SCOPED_TRACE(testing::PrintToString(search));
+    const Words arguments = Words{kGrid, "-DTOP=119", "--no-reduce"} + search;
+    const report::Result unbroken = here.check(arguments);
+    if (search.front() == "--safety") {
+      EXPECT_EQ(unbroken.states, grid_states(119));
+    }
+    remove_all(here.path("stopped"));
+    ASSERT_EQ(stop_midway(here, arguments, 2, SIGUSR2).code, 3);
+    const report::Result stopped = here.report("stopped.json");
+    EXPECT_EQ(stopped.stopped_by, "signal");
+    rename(here.path("saved"), here.path("stopped"));
+    for (const int ranks : {3, 1}) {
+      copy(here.path("stopped"), here.path("saved"));
+      const report::Result resumed = here.check(arguments + kResume, ranks);
+      EXPECT_EQ(outcome_of(resumed), outcome_of(unbroken));
+      EXPECT_EQ(resumed.resumed_states, stopped.states);
+      ASSERT_EQ(resumed.history.size(), 1U);
+      EXPECT_EQ(resumed.history.front().ranks, 2);
+      remove_all(here.path("saved"));
+    }
+  }
+}
+
+/// Keeps the latest checkpoint of each stage of a running search, in a folder named after the stage.
+class Collector {
+ public:
+  explicit Collector(const Workspace& here) : here_(here) {}
+
+  void look() {
+    if (!exists(here_.path("running/manifest"))) return;
+    const std::string text = read_file(here_.path("running/manifest"));
+    const search::Manifest manifest = search::manifest_from_text(text, "manifest");
+    if (std::exchange(serial_, manifest.serial) == manifest.serial || manifest.search.shards.empty()) return;
+    const std::array<const char*, 4> passes{"exploring", "between", "reaching", "peeling"};
+    const std::string stage =
+        fmt::format("{} {}", manifest.finished_searches, passes.at(manifest.search.cycle_pass + 1));
+    remove_all(here_.path("draft"));
+    here_.write("draft/manifest", text);
+    // Shards only grow, so a link to one stays good. A ledger may be gone already.
+    for (std::size_t rank = 0; rank < manifest.search.shards.size(); ++rank) {
+      for (const std::string& name : {fmt::format("ledger-{}-{}", manifest.serial, rank),
+                                      fmt::format("shard-{}-{}", manifest.search.generation, rank)}) {
+        std::error_code failure;
+        create_hard_link(here_.path("running") / name, here_.path("draft") / name, failure);
+        if (failure) return;
+      }
+    }
+    remove_all(here_.path(stage));
+    rename(here_.path("draft"), here_.path(stage));
+  }
+
+ private:
+  const Workspace& here_;
+  std::uint64_t serial_ = 0;
+};
+
+// The searches are safety, `shallow` and `ends`.
+TEST(Resume, WorksFromEachStageOfSeveralProperties) {
+  const Words stages{"0 exploring", "2 exploring", "2 reaching", "2 peeling"};
+  int turn = 0;
+  for (const Words& variant : std::vector<Words>{{},
+                                                 {"--order", "dfs", "--keep-going"},
+                                                 {"-DLOOP", "--keep-going", "--fair"},
+                                                 {"-DLOOP", "--keep-going", "--order", "dfs"}}) {
+    SCOPED_TRACE(testing::PrintToString(variant));
+    const Workspace here;
+    const Words arguments = Words{kGrid, "--engine", "interpreter"} + variant;
+    const report::Result unbroken = here.check(arguments);
+    EXPECT_EQ(harness::verdict_of(unbroken, "shallow"), "violated");
+    EXPECT_EQ(harness::verdict_of(unbroken, "ends"), std::ranges::count(variant, "-DLOOP") != 0 ? "violated" : "holds");
+
+    // A busy machine may let a stage pass unseen.
+    const auto seen = [&](const std::string& stage) { return exists(here.path(stage)); };
+    for (int attempt = 0; attempt < 20 && !std::ranges::all_of(stages, seen); ++attempt) {
+      remove_all(here.path("running"));
+      Collector collector(here);
+      const Words often{"check", "--checkpoint", "running", "--checkpoint-every", "1ms"};
+      const auto program = here.start(Workspace::command(often + arguments, 2));
+      wait_until(*program, [&] { return collector.look(), false; });
+      ASSERT_EQ(program->wait(), 1) << read_file(here.path("err"));
+    }
+    for (const std::string& stage : stages) {
+      SCOPED_TRACE(stage);
+      ASSERT_TRUE(seen(stage));
+      // The checkpoint alone must bring back the trails of the properties that were decided before it.
+      remove(here.path("grid.shallow.trail"));
+      const report::Result resumed =
+          here.check(arguments + Words{"--checkpoint", stage, "--resume"}, ++turn % 3 == 0 ? 1 : 3);
+      EXPECT_EQ(outcome_of(resumed), outcome_of(unbroken));
+      EXPECT_GT(resumed.resumed_states, 0U);
+    }
+  }
+}
+
+TEST(Resume, KeepsTheShortestTrailAndAFinishedResult) {
+  const Workspace here;
+  const Words arguments{kGrid, "-DTOP=119", "--invariant", "a + b + c < 300"};
+  ASSERT_EQ(stop_midway(here, arguments, 1, SIGTERM).code, 3);
+  const report::Result resumed = here.check(arguments + kResume, 3);
+  EXPECT_EQ(resumed.properties.at(0).violations.at(0).steps, 300U);
+  EXPECT_EQ(outcome_of(here.check(arguments + kResume, 2)), outcome_of(resumed));
+}
+
+TEST(Resume, GoesOnWithMoreRanksAfterRunningOutOfMemory) {
+  const Workspace here;
+  const Words arguments = Words{kGrid, "-DTOP=199", "--safety", "--no-reduce", "--memory", "64M"} + kResume;
+  const report::Result full = here.check(arguments);
+  ASSERT_EQ(full.stopped_by, "memory");
+  EXPECT_NE(full.notes.back().find("resume with more nodes"), std::string::npos);
+  EXPECT_EQ(here.check(arguments + Words{"--memory", "24M"}).stopped_by, "memory");
+  const report::Result resumed = here.check(arguments, 4);
+  EXPECT_EQ(resumed.states, grid_states(199));
+  EXPECT_EQ(resumed.resumed_states, full.states);
+}
+
+TEST(Resume, SixtyFourRanksTakeOverFromTwo) {
+  const Workspace here;
+  const Words arguments{"-DN=11", GYRE_SOURCE_DIR "/models/philosophers.pml", "--safety", "--no-reduce"};
+  ASSERT_EQ(stop_midway(here, arguments, 2, SIGUSR2).code, 3);
+  const report::Result resumed = here.check(arguments + kResume, 64);
+  EXPECT_EQ(outcome_of(resumed), outcome_of(here.check(arguments)));
+  EXPECT_EQ(std::ranges::count_if(resumed.ranks, [](const report::Rank& rank) { return rank.states > 0; }), 64);
+}
+
+}  // namespace
+}  // namespace gyre::faults
