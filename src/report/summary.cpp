@@ -89,11 +89,7 @@ std::string verdict_lines(const Result& result) {
         result.stopped_by.empty() ? "a property was left undecided" : stop_cause(result.stopped_by);
     return out + fmt::format("Result: incomplete: {}. No violation was found, but there may be one.\n", cause);
   }
-  if (!result.stopped_by.empty()) {
-    out += fmt::format("The search was cut short: {}.\n", stop_cause(result.stopped_by));
-  } else if (count_of(result, Verdict::Unknown) > 0) {
-    out += "The search stopped at a violation; --keep-going also decides what is unknown.\n";
-  }
+  if (!result.stopped_by.empty()) out += fmt::format("The search was cut short: {}.\n", stop_cause(result.stopped_by));
   return out + "Result: violated\n";
 }
 
