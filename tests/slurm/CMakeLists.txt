@@ -1,0 +1,1 @@
+gyre_script_test(slurm jobs.sh)
