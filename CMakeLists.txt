@@ -35,3 +35,5 @@ foreach(part IN LISTS parts test_parts)
   get_filename_component(folder "${part}" DIRECTORY)
   add_subdirectory("${folder}")
 endforeach()
+
+include(cmake/Install.cmake)

@@ -69,6 +69,8 @@ provide() {
 configure() {
   local options=("$@")
   [[ -f $build/CMakeCache.txt ]] || options+=(-G Ninja)
+  # The tests build a clone too, which then finds every object in the cache.
+  if [[ $* == *-DGYRE_TESTS=ON* ]] && command -v ccache >/dev/null; then options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
   mkdir -p "$build" || fail "cannot make $build"
   if ! cmake -S "$checkout" -B "$build" "${options[@]}" >"$build/configure.log" 2>&1; then
     cat "$build/configure.log" >&2
@@ -83,5 +85,5 @@ compile() {
   jobs=$(nproc)
   memory_jobs=$(awk '/^MemAvailable:/ { print int($2 / 1000000) + 1 }' /proc/meminfo)
   ((${memory_jobs:-jobs} >= jobs)) || jobs=$memory_jobs
-  cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" --target "$1" >&2 </dev/null || fail "the build failed"
+  CCACHE_BASEDIR=$checkout cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$jobs}" --target "$1" >&2 </dev/null || fail "the build failed"
 }

@@ -1,0 +1,145 @@
+#include "gyre/api/api.hpp"
+
+#include <fmt/core.h>
+
+#include <thread>
+
+#include "cli/memory.hpp"
+#include "cli/package.hpp"
+#include "gyre/report/report.hpp"
+#include "gyre/support/hash.hpp"
+
+namespace gyre::api {
+namespace {
+
+using namespace std::chrono_literals;
+
+search::Settings settings_for(const CheckOptions& options, const cli::Package& package, int ranks_on_node) {
+  const char* temporary = std::getenv("TMPDIR");
+  return {.selection = {.safety = options.safety,
+                        .ltl = options.ltl,
+                        .never = options.never,
+                        .accept_cycles = options.accept_cycles,
+                        .non_progress = options.non_progress,
+                        .ignore_assertions = options.ignore_assertions,
+                        .ignore_deadlocks = options.ignore_deadlocks},
+          .keep_going = options.keep_going,
+          .fair = options.fair,
+          .reduce = options.reduce,
+          .order = options.order == Order::DepthFirst ? search::Order::DepthFirst : search::Order::BreadthFirst,
+          .engine = options.engine == Engine::Auto     ? search::EngineChoice::Auto
+                    : options.engine == Engine::Native ? search::EngineChoice::Native
+                                                       : search::EngineChoice::Interpreter,
+          .store = options.store == Store::Exact ? search::StoreChoice::Exact : search::StoreChoice::Fingerprint,
+          .memory_bytes = options.memory_bytes ? *options.memory_bytes : cli::default_memory_budget(ranks_on_node),
+          .time_limit = options.time_limit_seconds,
+          .checkpoint_folder = options.checkpoint_folder,
+          .resume = options.resume,
+          .trail_folder = options.trail_folder,
+          .scratch_folder = temporary != nullptr && *temporary != '\0' ? temporary : "/tmp",
+          .defines = package.defines,
+          .compiled = package.code};
+}
+
+/// Ranks that searched different things together would hang, or give a wrong answer.
+void require_agreement(cluster::Cluster& cluster, const model::Source& source, const CheckOptions& o) {
+  std::string mine = fmt::format(
+      "{} {} {} {} {} {} {} {} {} {} {} {} {} {} {} {} {}", digest(source.text), source.language, source.strict_ranges,
+      o.safety, o.never, o.accept_cycles, o.non_progress, o.ignore_assertions, o.ignore_deadlocks, o.fair, o.keep_going,
+      o.reduce, int(o.order), int(o.engine), int(o.store), o.resume, o.checkpoint_folder.string());
+  for (const std::string& name : o.ltl) mine += " " + name;
+  std::string first = mine;
+  cluster.broadcast(first, 0);
+  search::together(cluster, [&] {
+    if (mine != first)
+      throw InputError(fmt::format("error: ranks 0 and {} have different models or options", cluster.rank()));
+    if (o.resume && o.checkpoint_folder.empty()) throw InputError("error: resume needs a checkpoint folder");
+    if (cluster.rank() == 0 && !o.trail_folder.empty()) create_directories(o.trail_folder);
+  });
+}
+
+Verdict verdict_of(report::Verdict verdict) {
+  if (verdict == report::Verdict::Unknown) return Verdict::Unknown;
+  return verdict == report::Verdict::Holds ? Verdict::Holds : Verdict::Violated;
+}
+
+Result result_from(std::string json) {
+  const report::Result full = report::from_json(json, "the result");
+  const std::string overall = report::overall_verdict(full);
+  Result result{.verdict = overall == "holds"      ? Verdict::Holds
+                           : overall == "violated" ? Verdict::Violated
+                                                   : Verdict::Unknown,
+                .stopped_by = full.stopped_by,
+                .states = full.states,
+                .transitions = full.transitions,
+                .omission_probability = full.omission_probability,
+                .summary = report::summary(full),
+                .json = std::move(json)};
+  for (const report::Property& property : full.properties) {
+    result.properties.push_back({property.name, property.kind, verdict_of(property.verdict), {}, property.warnings});
+    for (const report::Violation& violation : property.violations) {
+      result.properties.back().violations.push_back({violation.message, violation.trail, violation.steps});
+    }
+  }
+  return result;
+}
+
+Result check_on(cluster::Cluster& cluster, const cli::Package& package, const model::Model& model,
+                const CheckOptions& options) {
+  require_agreement(cluster, package.source, options);
+  search::Control control;
+  std::jthread relay;
+  if (options.stop != nullptr) {
+    control.stop = options.stop->load();
+    relay = std::jthread([&](const std::stop_token& finished) {
+      for (; !finished.stop_requested() && !control.stop; std::this_thread::sleep_for(2ms))
+        control.stop = options.stop->load();
+    });
+  }
+  const search::Settings settings = settings_for(options, package, cluster.ranks_on_node());
+  const report::Result result = search::check(cluster, package.source, model, settings, control);
+  std::string json = cluster.rank() == 0 ? report::to_json(result) : "";
+  cluster.broadcast(json, 0);
+  return result_from(std::move(json));
+}
+
+}  // namespace
+
+std::string version() { return GYRE_VERSION; }
+
+struct Ranks::Parts {
+  std::unique_ptr<cluster::Cluster> cluster = cluster::join();
+};
+
+Ranks::Ranks() : parts_(std::make_unique<Parts>()) {}
+Ranks::~Ranks() = default;
+int Ranks::rank() const { return parts_->cluster->rank(); }
+int Ranks::size() const { return parts_->cluster->size(); }
+
+struct Model::Parts {
+  cli::Package package;
+  model::Model model;
+};
+
+Model::Model(std::shared_ptr<const Parts> parts) : parts_(std::move(parts)) {}
+
+Model Model::load(const std::filesystem::path& path, const LoadOptions& options) {
+  const model::SourceRequest request{
+      path, options.defines, options.include_folders, options.invariants, options.formulas, options.never_files};
+  auto parts = std::make_shared<Parts>();
+  parts->package = cli::load({request, options.language, options.strict_ranges});
+  parts->model = cli::parse(parts->package, false);
+  return Model(std::move(parts));
+}
+
+const std::vector<std::string>& Model::warnings() const { return parts_->model.warnings; }
+
+Result Model::check(const CheckOptions& options) const {
+  return check_on(*cluster::alone(), parts_->package, parts_->model, options);
+}
+
+Result Model::check(Ranks& ranks, const CheckOptions& options) const {
+  return check_on(*ranks.parts_->cluster, parts_->package, parts_->model, options);
+}
+
+}  // namespace gyre::api

@@ -1,0 +1,1 @@
+gyre_tests(api gyre_api gyre_support)

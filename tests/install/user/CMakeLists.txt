@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(verify LANGUAGES CXX)
+find_package(gyre 0.1 REQUIRED)
+add_executable(verify verify.cpp)
+target_link_libraries(verify PRIVATE gyre::gyre)
