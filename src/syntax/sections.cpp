@@ -1,13 +1,15 @@
 #include "gyre/syntax/sections.hpp"
 
 #include "gyre/support/errors.hpp"
+#include "gyre/support/hash.hpp"
 #include "gyre/support/text.hpp"
 
 namespace gyre::syntax {
 namespace {
 
-// Trails and compiled models store Source::text: this header, then the letter of each file's Role.
-constexpr std::string_view kHeader = "sections 1 ";
+// Trails and compiled models store Source::text: this header, then a line for each file with the letter of its Role
+// and a digest of its text. Checkpoints tell models apart by Source::text alone, which is what the digests are for.
+constexpr std::string_view kHeader = "sections 1\n";
 constexpr std::string_view kRoleLetters = "mdifcenw";
 
 char letter(Role role) { return kRoleLetters[static_cast<std::size_t>(role)]; }
@@ -30,18 +32,21 @@ model::Source gather(const model::SourceRequest& request, const std::string& lan
 
 void add_section(model::Source& source, Role role, model::SourceFile file) {
   if (source.text.empty()) source.text = kHeader;
-  source.text += letter(role);
+  source.text += letter(role) + (" " + digest(file.text)) + "\n";
   source.files.push_back(std::move(file));
 }
 
 std::vector<int> sections(const model::Source& source, Role role) {
-  if (!source.text.starts_with(std::string(kHeader) + letter(Role::Model)) ||
-      source.text.size() != kHeader.size() + source.files.size()) {
+  std::string letters;
+  for (std::size_t i = 1; i < source.text.size(); ++i) {
+    if (source.text[i - 1] == '\n') letters += source.text[i];
+  }
+  if (!source.text.starts_with(std::string(kHeader) + letter(Role::Model)) || letters.size() != source.files.size()) {
     throw InputError("the stored model is damaged, or comes from a later version of gyre");
   }
   std::vector<int> found;
   for (int file = 0; file < std::ssize(source.files); ++file) {
-    if (source.text[kHeader.size() + file] == letter(role)) found.push_back(file);
+    if (letters[file] == letter(role)) found.push_back(file);
   }
   return found;
 }

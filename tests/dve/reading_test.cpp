@@ -115,10 +115,15 @@ TEST(DveSource, KeepsItsStoredForm) {
   const model::Model model =
       parse({"dve",
              {{"m", system_with("")}, {"--invariant", "P.a"}, {"n", "process N { state q; init q; }"}},
-             "sections 1 mic"});
+             "sections 1\nm 0\ni 0\nc 0\n"});
   EXPECT_EQ(model.invariants.size(), 1U);
   EXPECT_EQ(model.claims.at(0).origin, model::Claim::Origin::NeverFile);
-  EXPECT_MENTIONS(complaint([] { parse({"dve", {{"m", ""}}, "sections 2 m"}); }), "later version");
+  EXPECT_MENTIONS(complaint([] { parse({"dve", {{"m", ""}}, "sections 2\nm 0\n"}); }), "later version");
+}
+
+TEST(DveSource, ChangesItsTextWithTheModel) {
+  EXPECT_NE(source_of("dve", "a").text, source_of("dve", "b").text);
+  EXPECT_NE(source_of("dve", "a", {{Role::Define, "N=1"}}).text, source_of("dve", "a", {{Role::Define, "N=2"}}).text);
 }
 
 class M4 : public testing::Test {
