@@ -62,7 +62,10 @@ Store Program::add_store(const std::string& name, const model::Place& place, con
   };
   spend(2 + type.capacity);
   if (!type.is_list()) return {type, add("", type.scalar, {}), kNone, owner};
-  return {type, add(".length", {0, type.capacity}, {}), add("[]", type.scalar, {type.capacity}), owner};
+  const Store list{type, add(".length", {0, type.capacity}, {}), add("[]", type.scalar, {type.capacity}), owner};
+  model.variables[list.scalar].list_partner = list.elements;
+  model.variables[list.elements].list_partner = list.scalar;
+  return list;
 }
 
 const Store& Program::initial_copy(const Token& name, const Store& store) {

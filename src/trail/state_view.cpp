@@ -102,11 +102,31 @@ std::vector<std::vector<std::int32_t>> StateView::messages(const State& state, c
   return queue;
 }
 
+const Storage& StateView::storage_of(int id, int instance) const {
+  return (instance == kNone ? layout_.globals : layout_.instances[instance].locals)[layout_.slot[id]].value;
+}
+
+std::string StateView::list_text(const State& state, int id, int instance) const {
+  const model::Variable& declared = model_.variables[id];
+  std::string text = "[";
+  for (int i = 0; i < storage_of(declared.list_partner, instance).read(state.data()); ++i) {
+    text += (i == 0 ? "" : ", ") + value_text(state, declared.type, storage_of(id, instance).read(state.data(), i));
+  }
+  return text + "]";
+}
+
 void StateView::compare_variable(int id, int instance, const State& before, const State& after, bool always,
                                  std::vector<report::Change>& found) const {
-  const Storage& storage =
-      (instance == kNone ? layout_.globals : layout_.instances[instance].locals)[layout_.slot[id]].value;
-  if (layout_.fixed_channel[id] || model_.variables[id].temporary || (!always && !words_differ(storage, before, after))) return;
+  if (const model::Variable& declared = model_.variables[id]; declared.list_partner != kNone) {
+    if (declared.dimensions.empty()) return;
+    const std::string text = list_text(after, id, instance);
+    const std::string name = element_name(after, id, instance, 0);
+    if (always || text != list_text(before, id, instance)) found.push_back({name.substr(0, name.rfind('[')), text});
+    return;
+  }
+  const Storage& storage = storage_of(id, instance);
+  if (layout_.fixed_channel[id] || model_.variables[id].temporary || (!always && !words_differ(storage, before, after)))
+    return;
   for (int element = 0; element < storage.count; ++element) {
     const std::int32_t value = storage.read(after.data(), element);
     if (always ? storage.count > 1 && value == 0 : value == storage.read(before.data(), element)) continue;

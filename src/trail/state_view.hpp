@@ -29,6 +29,8 @@ class StateView {
 
  private:
   std::vector<report::Change> compare(const State& before, const State& after, bool all_scalars) const;
+  const lower::Storage& storage_of(int id, int instance) const;
+  std::string list_text(const State& state, int id, int instance) const;
   void compare_variable(int id, int instance, const State& before, const State& after, bool always,
                         std::vector<report::Change>& found) const;
   const lower::ChannelGroup* group_of(const State& state, int number, int& index) const;

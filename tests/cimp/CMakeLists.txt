@@ -1,1 +1,1 @@
-gyre_tests(cimp gyre_cimp gyre_syntax gyre_engine)
+gyre_tests(cimp gyre_cimp gyre_syntax test_harness)

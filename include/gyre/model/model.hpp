@@ -50,6 +50,8 @@ struct Variable {
   bool hidden = false;           ///< No part of the state, wherever no later step can read it.
   /// A hidden variable of the front end's own, which each step sets before it reads it. Users never see it.
   bool temporary = false;
+  /// Users see an array and the variable that says how much of it is in use as one list. Each names the other.
+  int list_partner = kNone;
 
   int size() const;
 };

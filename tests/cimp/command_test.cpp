@@ -1,0 +1,53 @@
+#include <gtest/gtest.h>
+
+#include "harness/harness.hpp"
+
+namespace gyre::harness {
+namespace {
+
+const std::string kModels = GYRE_SOURCE_DIR "/models/";
+
+TEST(BundledCimp, IsRightUnlessBrokenAloneAndOnThreeRanks) {
+  const std::pair<std::string, std::string> cases[] = {
+      {"cimp/one-place-buffer.cimp", ""},
+      {"cimp/one-place-buffer-broken.cimp", "Etern"},
+      {"cimp/queue-buffer.cimp", ""},
+      {"imp/factorial.imp", ""},
+      {"imp/factorial-broken.imp", "postcondition"},
+  };
+  const Workspace workspace;
+  for (const auto& [model, violated] : cases) {
+    for (const int ranks : {1, 3}) {
+      for (const report::Property& property : workspace.check({kModels + model, "--keep-going"}, ranks).properties) {
+        if (property.kind == "deadlock" && !violated.empty()) continue;
+        EXPECT_EQ(property.verdict, property.name == violated ? report::Verdict::Violated : report::Verdict::Holds)
+            << model << property.name;
+      }
+    }
+  }
+}
+
+TEST(CimpTrail, ShowsEachCommandOnceAndListsWhole) {
+  const Workspace workspace;
+  const std::string model = workspace.write("m.cimp",
+                                            "process p { var l : list[3] of {r, g} = [g]; var n : 0..99 = 0;"
+                                            "n :in 0..99, pick c in {r}, l := [c] @ l } invariant i: p.n != 40;");
+  const report::Counterexample story =
+      workspace.check({model}).properties.at(2).counterexample.value_or(report::Counterexample{});
+  ASSERT_EQ(story.moves.size(), 1U);
+  std::string changes;
+  for (const report::Change& change : story.moves[0].changes) changes += change.name + " = " + change.value + "; ";
+  EXPECT_EQ(changes, "p[0]:l = [r, g]; p[0]:n = 40; ");
+}
+
+TEST(ImpVerdict, StatesItsBoundsAndAnEmptyPrecondition) {
+  const Workspace workspace;
+  const report::Result result =
+      workspace.check({workspace.write("m.imp", "var x : 0..3; pre x * x = 2; post false; begin skip end")});
+  ASSERT_EQ(result.notes.size(), 2U);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "bounds (x : 0..3)", result.notes[0]);
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "vacuously", result.notes[1]);
+}
+
+}  // namespace
+}  // namespace gyre::harness
