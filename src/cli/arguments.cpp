@@ -127,6 +127,10 @@ void add_properties(Options& options, model::SourceRequest& request, search::Set
   options.list("--never-file", "FILE", request.claim_files, "A claim from a file");
   options.flag("--accept-cycles", selection.accept_cycles, "No cycle passes an accept label");
   options.flag("--non-progress", selection.non_progress, "Every cycle passes a progress label");
+  options.value("--cycle-ratio", "min|max", "The best long-run cost for each unit of time, in meanDVE",
+                [&selection](const std::string& given) {
+                  selection.cycle_ratio = search::Extreme(Options::position("--cycle-ratio", given, {"min", "max"}));
+                });
   options.list("--ignore", "assertion|deadlock", "Leave that kind out", [&selection](const std::string& given) {
     (Options::position("--ignore", given, {"assertion", "deadlock"}) == 0 ? selection.ignore_assertions
                                                                           : selection.ignore_deadlocks) = true;

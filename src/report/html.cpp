@@ -178,7 +178,7 @@ Json property_data(const Property& property, Pool& trails) {
   return {{"name", printable(property.name)},
           {"kind", printable(property.kind)},
           {"verdict", name_of(property.verdict)},
-          {"violations", listed(property.violations, violation_line)},
+          {"violations", listed(property.cycles.empty() ? property.violations : property.cycles, violation_line)},
           {"warnings", listed(property.warnings, std::identity{})},
           {"trail", property.counterexample ? Json(trails(trail_data(*property.counterexample))) : Json()}};
 }

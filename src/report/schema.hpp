@@ -58,6 +58,8 @@ void describe(Is<Property> auto& property, auto& field) {
   field.first_violation(property.violations);
   field("violations", property.violations);
   field("warnings", property.warnings);
+  field("ratio", property.ratio);
+  field("cycles", property.cycles);
   field("counterexample", property.counterexample);
 }
 

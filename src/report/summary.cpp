@@ -37,7 +37,10 @@ std::string property_lines(const Result& result) {
   std::string out;
   for (const Property& property : result.properties) {
     out += fmt::format("  {}  {}\n", padded(printable(property.name), std::min(width, kWidestName)),
-                       property.verdict == Verdict::Violated ? "VIOLATED" : name_of(property.verdict));
+                       property.verdict == Verdict::Violated ? "VIOLATED"
+                       : !property.ratio.empty()             ? printable(property.ratio)
+                                                             : std::string(name_of(property.verdict)));
+    for (const Violation& cycle : property.cycles) out += violation_lines(cycle);
     const std::size_t shown = std::min(property.violations.size(), kMostViolations);
     for (std::size_t i = 0; i < shown; ++i) out += violation_lines(property.violations[i]);
     out += and_more(property.violations.size(), shown);

@@ -6,6 +6,7 @@
 
 #include "gyre/support/diagnostics.hpp"
 #include "gyre/support/errors.hpp"
+#include "gyre/trail/cost.hpp"
 #include "gyre/trail/trail.hpp"
 
 namespace gyre::search {
@@ -23,7 +24,7 @@ bool is_from_command_line(const Invariant& invariant) { return invariant.origin 
 bool selects_nothing(const Model& model, const Selection& selection) {
   const auto given = [](const auto& property) { return is_from_command_line(property); };
   return !selection.safety && selection.ltl.empty() && !selection.never && !selection.accept_cycles &&
-         !selection.non_progress && std::ranges::none_of(model.claims, given) &&
+         !selection.non_progress && !selection.cycle_ratio && std::ranges::none_of(model.claims, given) &&
          std::ranges::none_of(model.invariants, given);
 }
 
@@ -76,6 +77,7 @@ class Planner {
     if (selection_.accept_cycles || (everything_ && has_accept_labels(model_)))
       add_liveness({Goal::Kind::AcceptCycles}, "accept-cycles");
     if (selection_.non_progress) add_liveness({Goal::Kind::NonProgress}, "non-progress");
+    if (selection_.cycle_ratio) add_ratio(*selection_.cycle_ratio);
     if (settings_.fair &&
         std::ranges::none_of(agenda_.items, [](const Agenda::Item& item) { return item.goal.is_liveness(); })) {
       agenda_.notes.emplace_back("--fair had no effect: fairness concerns liveness properties only.");
@@ -107,7 +109,17 @@ class Planner {
     agenda_.items.push_back(std::move(item));
   }
 
-  void add_liveness(Goal goal, const std::string& name) {
+  void add_ratio(Extreme extreme) {
+    if (!model_.has_costs)
+      throw InputError("error: --cycle-ratio needs a DVE model, whose transitions have costs and times");
+    if (settings_.fair) throw InputError("error: --cycle-ratio cannot be combined with --fair");
+    Goal goal{extreme == Extreme::Max ? Goal::Kind::MaxRatio : Goal::Kind::MinRatio};
+    const auto property = std::ranges::find(model_.claims, Claim::Origin::Never, &Claim::origin);
+    if (property != model_.claims.end()) goal.claim = property->name;
+    add_liveness(goal, extreme == Extreme::Max ? "max-cycle-ratio" : "min-cycle-ratio", trail::kCycleRatio);
+  }
+
+  void add_liveness(Goal goal, const std::string& name, const char* kind = "liveness") {
     if (settings_.store == StoreChoice::Fingerprint) {
       throw InputError(
           fmt::format("error: --store fingerprint cannot check '{}': a cycle search needs exact states. Add --safety, "
@@ -115,7 +127,7 @@ class Planner {
                       name));
     }
     goal.fair = settings_.fair;
-    agenda_.items.push_back({goal, {add(name, "liveness")}});
+    agenda_.items.push_back({goal, {add(name, kind)}});
   }
 
   const Model& model_;

@@ -240,6 +240,10 @@ class Run {
       return stopped.flags;
     }
     on_leader([&] { violations_.add(agenda_, item, subject, search.plan(), witnesses, result_); });
+    // After a run-time error there may be better cycles beyond it.
+    if (const auto& cycles = search.best_cycles(); cycles && witnesses.empty()) {
+      on_leader([&] { violations_.add_ratio(item, subject, search.plan(), *cycles, result_); });
+    }
     std::string violated;
     for (const report::Property& property : result_.properties)
       violated += property.verdict == report::Verdict::Violated ? 'v' : '-';

@@ -33,6 +33,9 @@ std::map<std::string, std::string> identity_of(const model::Source& source, cons
           {"--non-progress", yes_no(selection.non_progress)},
           {"--ignore assertion", yes_no(selection.ignore_assertions)},
           {"--ignore deadlock", yes_no(selection.ignore_deadlocks)},
+          {"--cycle-ratio", !selection.cycle_ratio                  ? "not given"
+                            : selection.cycle_ratio == Extreme::Max ? "max"
+                                                                    : "min"},
           {"--keep-going", yes_no(settings.keep_going)},
           {"--fair", yes_no(settings.fair)},
           {"--no-reduce", yes_no(!settings.reduce)},

@@ -21,7 +21,7 @@ CycleSearch::CycleSearch(Space& space, const Exploration& exploration)
 
 CycleSearch::~CycleSearch() { space_.budget.set_aside(std::ptrdiff_t(size_ * kBytesPerState)); }
 
-void CycleSearch::start(const std::vector<bool>& cyclic) {
+void CycleSearch::start(const std::vector<bool>& cyclic, bool all_accept) {
   const lower::Layout& layout = space_.program.layout;
   for (std::uint64_t first = 0; first < size_;) {
     const std::size_t count = std::min<std::uint64_t>(states_.size() / space_.words, size_ - first);
@@ -29,7 +29,7 @@ void CycleSearch::start(const std::vector<bool>& cyclic) {
     for (std::size_t i = 0; i < count; ++i, ++first) {
       const Word* state = &states_[i * space_.words];
       if (!cyclic.empty() && !cyclic[layout.location(state, layout.claim)]) continue;
-      marks_[first] = kAlive | (space_.engine.accepting(state) ? kAccepting : 0);
+      marks_[first] = kAlive | (all_accept || space_.engine.accepting(state) ? kAccepting : 0);
     }
   }
   for (const Range& range : exploration_.unexpanded()) std::fill(marks_ + range.first, marks_ + range.last, 0);
@@ -60,10 +60,12 @@ std::uint64_t CycleSearch::begin_peel() {
   return space_.combine(pending_.size(), cluster::Combine::Sum);
 }
 
-std::optional<Lasso> CycleSearch::run() {
+std::optional<Lasso> CycleSearch::run() { return prune() ? std::optional(find_lasso()) : std::nullopt; }
+
+bool CycleSearch::prune() {
   space_.open(0, false);
   for (;;) {
-    if (pass_ == Pass::Between && begin_reach() == 0) return std::nullopt;
+    if (pass_ == Pass::Between && begin_reach() == 0) return false;
     if (pass_ == Pass::Reach) {
       space_.drive(Phase::Diffusing, *this);
       if (begin_peel() == 0) break;
@@ -72,7 +74,7 @@ std::optional<Lasso> CycleSearch::run() {
     pass_ = Pass::Between;
   }
   pass_ = Pass::Between;
-  return find_lasso();
+  return true;
 }
 
 void CycleSearch::produce() {

@@ -26,11 +26,15 @@ class CycleSearch final : public Work {
   CycleSearch(Space& space, const Exploration& exploration);
   ~CycleSearch() override;
 
-  /// `cyclic` tells by the claim's location where a cycle may pass; empty for everywhere.
-  void start(const std::vector<bool>& cyclic);
+  /// `cyclic` tells by the claim's location where a cycle may pass; empty for everywhere. With `all_accept`, every
+  /// cycle counts.
+  void start(const std::vector<bool>& cyclic, bool all_accept = false);
   /// Instead of start(), after restore() for each state.
   void resume(Pass pass) { pass_ = pass; }
   std::optional<Lasso> run();
+  /// run() without the lasso. Returns whether there is an accepting cycle; only then does is_alive() tell what is left.
+  bool prune();
+  bool is_alive(std::uint64_t id) const { return (marks_[id] & kAlive) != 0; }
 
   Pass pass() const { return pass_; }
   /// The state's part of the progress, in 33 bits.

@@ -22,6 +22,8 @@ inline constexpr std::uint32_t kNativeCode = 1 << 9;
 inline constexpr std::uint32_t kYield = 1 << 10;
 /// Only news.
 inline constexpr std::uint32_t kViolation = 1 << 11;
+/// With kMemory: it was rank 0's copy of the graph for a cycle ratio that did not fit.
+inline constexpr std::uint32_t kGathering = 1 << 12;
 
 inline constexpr std::uint32_t kBroken = kLostStates | kFailure | kReplan;
 inline constexpr std::uint32_t kStops = kTime | kSignal | kMemory | kStepTooLarge | kBroken;

@@ -27,12 +27,13 @@ Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan pl
                const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states)
     : subject_(subject),
       plan_(std::move(plan)),
+      goal_(goal),
       liveness_(goal.is_liveness()),
       program_(subject.lower(plan_, false)),
       space_(cluster, program_, settings, supervisor, earlier_states),
       findings_(space_, faults_of_interest(program_, interest)),
       exploration_(space_, findings_, liveness_ ? CycleSearch::kBytesPerState : 0),
-      next_cycle_search_(liveness_ && !settings.keep_going ? kFirstCycleSearch : kNever) {}
+      next_cycle_search_(liveness_ && !goal.is_ratio() && !settings.keep_going ? kFirstCycleSearch : kNever) {}
 
 std::uint64_t Search::restore_from(const CheckpointFolder& folder) {
   const Manifest::Search& saved = folder.found()->search;
@@ -70,14 +71,26 @@ Manifest::Search Search::save(const CheckpointFolder& folder) {
   return saved;
 }
 
+std::vector<MeasuredCycle> Search::measure(CycleSearch& cycles) {
+  if (!cycles.prune()) return {};
+  return find_best_cycles(space_, exploration_, cycles, subject_.model(), subject_.lower(plan_, true),
+                          goal_.kind == trail::Goal::Kind::MaxRatio);
+}
+
 bool Search::found_cycle() {
   if (!cycles_) {
     cycles_.emplace(space_, exploration_);
-    cycles_->start(subject_.cyclic_claim_locations());
+    // A ratio needs what is left to include its own successors.
+    cycles_->start(goal_.is_ratio() ? std::vector<bool>() : subject_.cyclic_claim_locations(),
+                   goal_.is_ratio() && goal_.claim.empty());
   }
   // A pause that was asked of the exploration is not meant for these passes.
   space_.deferred_flags = flag::kYield;
-  lasso_ = cycles_->run();
+  if (goal_.is_ratio()) {
+    best_cycles_ = measure(*cycles_);
+  } else {
+    lasso_ = cycles_->run();
+  }
   space_.deferred_flags = 0;
   cycles_.reset();
   return lasso_.has_value();

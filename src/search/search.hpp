@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "cycle_ratio.hpp"
 #include "gyre/trail/trail.hpp"
 #include "snapshots.hpp"
 #include "subject.hpp"
@@ -39,15 +40,19 @@ class Search {
   bool exhaustive() const { return exhaustive_; }
   const lower::Plan& plan() const { return plan_; }
   Space& space() { return space_; }
+  /// For a ratio, once the search has run to its end.
+  const std::optional<std::vector<MeasuredCycle>>& best_cycles() const { return best_cycles_; }
 
   std::set<int> reached_statements;
   std::set<int> seen_premises;
 
  private:
   bool found_cycle();
+  std::vector<MeasuredCycle> measure(CycleSearch& cycles);
 
   const Subject& subject_;
   const lower::Plan plan_;
+  const trail::Goal goal_;
   const bool liveness_;
   const lower::Program program_;
   Space space_;
@@ -56,6 +61,7 @@ class Search {
   std::optional<CycleSearch> cycles_;
   std::optional<Saver> saver_;
   std::optional<Lasso> lasso_;
+  std::optional<std::vector<MeasuredCycle>> best_cycles_;
   std::uint64_t next_cycle_search_;
   bool exhaustive_ = false;
 };

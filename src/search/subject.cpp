@@ -30,9 +30,12 @@ std::optional<Condition> condition_of(const Claim& claim, const ltl::Formula& fo
 }  // namespace
 
 Subject::Subject(const Model& original, const trail::Goal& goal, const Settings& settings)
-    : reduced_(settings.reduce ? reduce::reduce(original, trail::observer_of(original, goal), settings.sabotage)
-                               : reduce::Reduced{original}),
+    : reduced_(settings.reduce && !goal.is_ratio()
+                   ? reduce::reduce(original, trail::observer_of(original, goal), settings.sabotage)
+                   : reduce::Reduced{original}),
       options_(trail::options_for(original, goal)) {
+  if (settings.reduce && goal.is_ratio())
+    reduced_.accounts = {{"all reductions", false, "a cycle ratio depends on every step"}};
   options_.fair = goal.fair;
   options_.independence = &reduced_.independence;
   if (!trail::has_formula(original, goal)) return;

@@ -74,6 +74,10 @@ std::string reason_for(std::uint32_t flags) {
 
 std::string advice_for(std::uint32_t flags, const Settings& settings, int ranks, bool saved) {
   const std::string folder = settings.checkpoint_folder.string();
+  if ((flags & flag::kGathering) != 0) {
+    return "Out of memory: a cycle ratio gathers the states on or after cycles on rank 0, so it needs a larger "
+           "--memory; more ranks free only rank 0's own share.";
+  }
   if ((flags & flag::kMemory) != 0) {
     if (saved)
       return fmt::format(

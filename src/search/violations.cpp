@@ -87,13 +87,32 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
   }
 }
 
+void Violations::add_ratio(const Agenda::Item& item, const Subject& subject, const lower::Plan& plan,
+                           const std::vector<MeasuredCycle>& cycles, report::Result& result) {
+  report::Property& property = result.properties[item.properties.front()];
+  property.ratio = cycles.empty() ? "none" : cycles.front().ratio;
+  if (cycles.empty())
+    property.warnings.emplace_back(item.goal.claim.empty() ? "the model has no cycle"
+                                                           : "the model has no accepting cycle");
+  for (const MeasuredCycle& cycle : cycles) {
+    trail::Trail trail{source_, item.goal, property.name, property.kind, cycle.description};
+    trail::record(trail, model_, plan, subject.lower(plan, true), cycle.witness);
+    report::Counterexample story = trail::replay(trail, model_, kMostReportedMoves);
+    if (!property.counterexample) property.counterexample = std::move(story);
+    const std::string name = free_name(property.name);
+    replace_file(settings_.trail_folder / name, trails_[name] = trail::to_text(trail));
+    property.cycles.push_back({trail.message, (settings_.trail_folder / name).string(), trail.steps.size()});
+  }
+}
+
 void Violations::restore(const std::map<std::string, std::string>& trails, report::Result& result) {
   trails_ = trails;
   for (const auto& [name, text] : trails_)
     replace_file(settings_.trail_folder / std::filesystem::path(name).filename(), text);
   for (report::Property& property : result.properties) {
-    for (report::Violation& violation : property.violations)
-      violation.trail = (settings_.trail_folder / std::filesystem::path(violation.trail).filename()).string();
+    for (auto* runs : {&property.violations, &property.cycles})
+      for (report::Violation& violation : *runs)
+        violation.trail = (settings_.trail_folder / std::filesystem::path(violation.trail).filename()).string();
   }
 }
 

@@ -16,6 +16,10 @@ class Violations {
   void add(const Agenda& agenda, const Agenda::Item& item, const Subject& subject, const lower::Plan& plan,
            const std::vector<trail::Witness>& witnesses, report::Result& result);
 
+  /// Enters the answer to a cycle ratio.
+  void add_ratio(const Agenda::Item& item, const Subject& subject, const lower::Plan& plan,
+                 const std::vector<MeasuredCycle>& cycles, report::Result& result);
+
   /// Writes the trails of an earlier run again, in this run's folder.
   void restore(const std::map<std::string, std::string>& trails, report::Result& result);
 

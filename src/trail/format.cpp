@@ -10,7 +10,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-constexpr std::array<const char*, 4> kGoalNames{"safety", "claim", "accept-cycles", "non-progress"};
+constexpr std::array<const char*, 6> kGoalNames{"safety",       "claim",     "accept-cycles",
+                                                "non-progress", "min-ratio", "max-ratio"};
 constexpr int kDeepestNesting = 8;
 
 Goal goal_from(const Json& json) {

@@ -35,6 +35,8 @@ reduce::Observer observer_of(const model::Model& model, const Goal& goal) {
 }
 
 lower::Options options_for(const model::Model& model, const Goal& goal) {
+  // meanDVE has no steps but the model's own, so a run that stops has no ratio.
+  if (goal.is_ratio()) return {.claim = goal.claim.empty() ? kNone : claim_of(model, goal).automaton};
   return {.invariants = goal.invariants,
           .claim = goal.kind == Goal::Kind::Claim ? claim_of(model, goal).automaton : kNone,
           .accept_labels = goal.kind == Goal::Kind::AcceptCycles,

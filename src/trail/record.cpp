@@ -120,7 +120,11 @@ std::vector<Leg> legs_of(engine::Tracer& tracer, const Witness& witness, int lef
   std::vector<Leg> legs;
   for (std::size_t i = 0; i + 1 < witness.states.size() + (witness.fault == kNone ? 0 : 1); ++i) {
     const std::vector<Outcome> outcomes = tracer.outcomes(witness.states[i]);
+    const std::size_t stem = witness.cycle_start.value_or(0);
+    const bool chosen = i >= stem && !witness.cycle_steps.empty();
+    std::size_t steps_before = chosen ? witness.cycle_steps[i - stem] : 0;
     const auto next = std::ranges::find_if(outcomes, [&](const Outcome& outcome) {
+      if (chosen) return outcome.kind == Outcome::Kind::Step && steps_before-- == 0;
       return i + 1 == witness.states.size() ? outcome.fault == witness.fault : outcome.state == witness.states[i + 1];
     });
     if (next == outcomes.end()) lost_track();

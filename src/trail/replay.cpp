@@ -4,6 +4,7 @@
 #include <set>
 
 #include "gyre/ltl/automaton.hpp"
+#include "gyre/trail/cost.hpp"
 #include "narrator.hpp"
 
 namespace gyre::trail {
@@ -45,13 +46,15 @@ class Replay {
         conduct_(machine.program.layout.processes) {}
 
   report::Counterexample run() {
+    if (trail_.goal.is_ratio()) meter_.emplace(machine_.model, machine_.program.layout);
     const std::optional<Outcome> start = machine_.start(trail_.start);
     if (!start) throw BadTrail("the model has no such initial state");
     if (start->kind == Outcome::Kind::Fault) {
       if (!trail_.steps.empty() || !conclude_with(*start)) throw BadTrail("the model cannot start");
       return std::move(story_);
     }
-    if (trail_.cycle_start && (*trail_.cycle_start > trail_.steps.size() || trail_.kind != "liveness")) {
+    if (trail_.cycle_start &&
+        (*trail_.cycle_start > trail_.steps.size() || trail_.kind != (meter_ ? kCycleRatio : "liveness"))) {
       throw BadTrail("its cycle starts nowhere");
     }
     state_ = start->state;
@@ -60,7 +63,11 @@ class Replay {
     for (std::size_t index = 0; index < trail_.steps.size(); ++index) {
       if (!take(index)) return std::move(story_);
     }
-    trail_.cycle_start ? conclude_cycle() : conclude_in_last_state();
+    if (meter_ && trail_.cycle_start) {
+      conclude_ratio(*meter_, *trail_.cycle_start);
+    } else {
+      trail_.cycle_start ? conclude_cycle() : conclude_in_last_state();
+    }
     return std::move(story_);
   }
 
@@ -113,6 +120,10 @@ class Replay {
     for (const lower::Move& move : machine_.tracer.moves(outcome)) {
       if (!cycle_entry_.empty() && move.instance < std::ssize(conduct_)) conduct_[move.instance].moves = true;
     }
+    if (meter_ && !cycle_entry_.empty()) {
+      const Expense step = meter_->measure(machine_.tracer.moves(outcome));
+      expense_ = {expense_.cost + step.cost, expense_.time + step.time};
+    }
     state_ = outcome.state;
     return true;
   }
@@ -157,6 +168,14 @@ class Replay {
     const auto middle = letters_.begin() + std::ptrdiff_t(start);
     return ltl::holds_on(claim_of(machine_.model, trail_.goal).formula, {letters_.begin(), middle},
                          {middle, letters_.end()});
+  }
+
+  void conclude_ratio(const Meter& meter, std::uint64_t cycle_start) {
+    if (cycle_entry_ != state_) throw BadTrail("its cycle does not close");
+    if (meter.describe(expense_) != trail_.message)
+      throw BadTrail("it misstates its cycle: " + meter.describe(expense_));
+    story_.conclusion.push_back(
+        fmt::format("steps {} to {} repeat for ever: {}", cycle_start + 1, trail_.steps.size(), trail_.message));
   }
 
   void conclude_cycle() {
@@ -208,6 +227,8 @@ class Replay {
   std::vector<ltl::Letter> letters_;
   std::vector<Conduct> conduct_;
   bool accepting_ = false;
+  std::optional<Meter> meter_;
+  Expense expense_;  ///< Of the cycle so far.
 };
 
 }  // namespace

@@ -53,11 +53,14 @@ struct Violation {
 
 struct Property {
   std::string name;
-  std::string kind;  ///< assertion, deadlock, runtime, invariant or liveness
+  std::string kind;  ///< assertion, deadlock, runtime, invariant, liveness or cycle-ratio
   Verdict verdict = Verdict::Unknown;
   std::vector<Violation> violations;             ///< Shortest first.
   std::optional<Counterexample> counterexample;  ///< Of the first violation.
   std::vector<std::string> warnings;
+  /// For a cycle ratio that is decided: a fraction such as "7/3", or "unbounded", "undefined" or "none".
+  std::string ratio;
+  std::vector<Violation> cycles;  ///< The runs that show it.
 };
 
 struct Rank {

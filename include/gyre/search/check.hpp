@@ -16,6 +16,8 @@
 
 namespace gyre::search {
 
+enum class Extreme { Min, Max };
+
 /// Which properties to check. The invariants, formulas and claim files of a model::SourceRequest select themselves;
 /// if nothing is selected, everything is.
 struct Selection {
@@ -26,6 +28,7 @@ struct Selection {
   bool non_progress = false;
   bool ignore_assertions = false;
   bool ignore_deadlocks = false;
+  std::optional<Extreme> cycle_ratio;
 };
 
 enum class Order { BreadthFirst, DepthFirst };

@@ -10,14 +10,15 @@ namespace gyre::trail {
 
 /// What one search looks for.
 struct Goal {
-  enum class Kind { Safety, Claim, AcceptCycles, NonProgress };
+  enum class Kind { Safety, Claim, AcceptCycles, NonProgress, MinRatio, MaxRatio };
 
   Kind kind = Kind::Safety;
-  std::string claim;
+  std::string claim;  ///< For a ratio: the property process, if there is one.
   std::vector<int> invariants;
   bool fair = false;
 
   bool is_liveness() const { return kind != Kind::Safety; }
+  bool is_ratio() const { return kind == Kind::MinRatio || kind == Kind::MaxRatio; }
 };
 
 /// The claim of a goal of kind Claim or NonProgress. Throws InputError if the model has none of that name.

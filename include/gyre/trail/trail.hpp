@@ -44,6 +44,9 @@ struct Witness {
   std::vector<engine::State> states;       ///< From an initial state on; none if making that fails.
   std::optional<std::size_t> cycle_start;  ///< The last state is this one again.
   int fault = lower::kNone;                ///< Otherwise, what the last state raises.
+  /// Where it matters which of several steps between two states the cycle takes: each one's index among all the steps
+  /// from its source.
+  std::vector<std::size_t> cycle_steps;
 };
 
 /// Retells a witness in steps of the unreduced `model`, by filling in the trail from `line` on. `searched` is the

@@ -1,0 +1,1 @@
+gyre_tests(ratio gyre_ratio gyre_syntax test_harness)
