@@ -38,8 +38,9 @@ void Chain::close(int target, bool keeps_control) {
 
 void Chain::next_edge() {
   program_.spend(open_.size());
-  locations().push_back(
-      {.place = program_.model.statements[statement_].place, .when_blocked = model::Location::WhenBlocked::Discard});
+  locations().push_back({.place = program_.model.statements[statement_].place,
+                         .number = static_cast<int>(locations().size()),
+                         .when_blocked = model::Location::WhenBlocked::Discard});
   close(static_cast<int>(locations().size()) - 1, true);
 }
 
@@ -72,7 +73,8 @@ Scalar Chain::temporary(std::int64_t min, std::int64_t max, Expr& target) {
                          .place = program_.model.statements[statement_].place,
                          .type = {0, 0},
                          .owner = process_,
-                         .hidden = true, .temporary = true});
+                         .hidden = true,
+                         .temporary = true});
   }
   const int id = temporaries_[temporaries_used_++];
   model::ValueType& type = variables[id].type;

@@ -46,7 +46,7 @@ class ControlFlow {
   }
 
   int add_location() {
-    type_.locations.emplace_back();
+    type_.locations.push_back({.number = static_cast<int>(type_.locations.size())});
     return static_cast<int>(type_.locations.size()) - 1;
   }
 

@@ -50,7 +50,8 @@ void note_guards(model::Model& model, int pid, std::vector<model::Action>& actio
         model.variables.push_back({.name = process.name + ".guard" + std::to_string(used),
                                    .place = process.place,
                                    .type = {0, 1},
-                                   .hidden = true, .temporary = true});
+                                   .hidden = true,
+                                   .temporary = true});
       }
       const Expr flag = model::variable(flags[used++]);
       Expr holds = model::make(Op::And, {is_here, seen_from_outside(edge.guard, pid, model)});
@@ -94,6 +95,7 @@ void run_in_lockstep(model::Model& model, const model::Place& place) {
     note_guards(model, pid, tick.actions);
     model::ProcessType& process = model.process_types[model.initial_processes[pid].type];
     const Expr own = model::variable(syntax::add_channel(model, process.name + ".turn", place, {}));
+    model.variables[own->value].temporary = true;
     join_relay(process, own, baton);
     baton = own;
   }

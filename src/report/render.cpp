@@ -52,8 +52,8 @@ std::string change_lines(const std::vector<Change>& changes, const std::string& 
 std::string effect_lines(const Move& move, const std::vector<Move>& moves, const std::string& indent) {
   std::string out;
   if (!move.channel.empty()) {
-    out = fmt::format("{}{} {} {} {}", indent, move.sends ? "sends" : "receives", printable(move.message),
-                      move.sends ? "to" : "from", printable(move.channel));
+    out = fmt::format("{}{} {}{}{} {}", indent, move.sends ? "sends" : "receives", printable(move.message),
+                      move.message.empty() ? "" : " ", move.sends ? "to" : "from", printable(move.channel));
     if (move.sent_by && *move.sent_by < moves.size())
       out += fmt::format(", sent in step {}", moves[*move.sent_by].step);
     out += '\n';

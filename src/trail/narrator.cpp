@@ -46,6 +46,11 @@ std::string print(const model::Model& model, const lower::Note& note, const std:
   return text;
 }
 
+bool uses_unseen_channel(const model::Model& model, const model::Edge& edge) {
+  return edge.transfer && edge.transfer->channel->op == model::Op::Variable &&
+         model.variables[edge.transfer->channel->value].temporary;
+}
+
 /// Tells a statement of several edges as one move, unless that would hide a message. Returns whether it did.
 bool absorb(report::Move& earlier, report::Move& later) {
   if (earlier.pid != later.pid || earlier.text != later.text || !later.channel.empty()) return false;
@@ -96,7 +101,9 @@ std::vector<report::Move> Narrator::tell(std::uint64_t step, const State& before
                       .line = place.line,
                       .text = statement == kNone ? "" : model.statements[statement].text,
                       .changes = view_.changes(*previous, traced.after)};
-    for (const engine::NoteValues& noted : traced.notes) add_note(move, *previous, noted);
+    if (!uses_unseen_channel(model, machine_.edge(traced.move))) {
+      for (const engine::NoteValues& noted : traced.notes) add_note(move, *previous, noted);
+    }
     previous = &traced.after;
     // An edge without a statement is a front end's own bookkeeping, and of interest only if it has an effect.
     if (statement == kNone && move.changes.empty() && move.channel.empty() && move.output.empty()) continue;

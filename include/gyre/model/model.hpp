@@ -48,7 +48,7 @@ struct Variable {
   int creates_channel = kNone;
   bool starts_anywhere = false;  ///< There is an initial state for each value. Not for processes started later.
   bool hidden = false;           ///< No part of the state, wherever no later step can read it.
-  /// A hidden variable of the front end's own, which each step sets before it reads it. Users never see it.
+  /// The front end's own, which users never see: a channel, or a hidden variable that a step sets before reading it.
   bool temporary = false;
   /// Users see an array and the variable that says how much of it is in use as one list. Each names the other.
   int list_partner = kNone;
