@@ -9,6 +9,8 @@ namespace {
 constexpr std::uint64_t kNever = std::numeric_limits<std::uint64_t>::max();
 constexpr std::uint64_t kFirstCycleSearch = 500;
 constexpr std::uint64_t kCheapCycleSearch = 50'000;
+/// After a run-time error nothing can hold any more, so --keep-going only looks this far for further violations.
+constexpr std::uint64_t kStatesDespiteError = 1'000'000;
 
 /// Looking for cycles in the part explored so far finds a violation near the start of a huge space. Doing it ever
 /// more seldom keeps the cost to a fraction of the final search.
@@ -101,11 +103,16 @@ void Search::run() {
   space_.deferred_flags = flag::kCheckpoint;
   if (!exploration_.started()) exploration_.seed();
   space_.deferred_flags = 0;
-  for (;;) {
+  for (std::uint64_t next_look = space_.settings.keep_going ? kStatesDespiteError : kNever;;) {
     if (!cycles_) {
-      const Totals totals = exploration_.run(next_cycle_search_);
+      const Totals totals = exploration_.run(std::min(next_cycle_search_, next_look));
       exhaustive_ = totals.waiting == 0;
       if (has_findings() && !space_.settings.keep_going) return;
+      if (!exhaustive_ && space_.settings.keep_going) {
+        if (has_runtime_error()) return;
+        next_look = 2 * totals.states;
+        continue;
+      }
       if (!liveness_ && exhaustive_) return;
       if (!liveness_) continue;
       if (!exhaustive_) next_cycle_search_ = next_cycle_search_after(totals.states);
@@ -119,6 +126,13 @@ void Search::run() {
 }
 
 bool Search::has_findings() { return space_.combine(findings_.all().size(), cluster::Combine::Max) != 0; }
+
+bool Search::has_runtime_error() {
+  const bool found = std::ranges::any_of(findings_.all(), [&](const auto& entry) {
+    return program_.faults[entry.first].kind == lower::Fault::Kind::Runtime;
+  });
+  return space_.combine(found ? 1 : 0, cluster::Combine::Max) != 0;
+}
 
 lower::Fault Search::plan_fault() {
   findings_.share();

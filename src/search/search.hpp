@@ -31,6 +31,7 @@ class Search {
   /// The fault that stopped the search with flag::kReplan.
   lower::Fault plan_fault();
   bool has_findings();
+  bool has_runtime_error();
   /// A path for each violation found. Throws Stopped.
   std::vector<trail::Witness> witnesses();
   /// Brings `reached_statements` and `seen_premises` up to date.

@@ -58,7 +58,7 @@ void conclude(Search& search, const Subject& subject, const Agenda::Item& item, 
     if (item.goal.is_liveness()) warn_if_vacuous(search, subject, property);
   }
   if (undecided) {
-    add_note(result, search.exhaustive()
+    add_note(result, search.exhaustive() || had_runtime_error
                          ? "A run ends at a run-time error, so what may lie beyond it is unknown."
                          : "The search stopped at the first violation; --keep-going explores everything.");
   }
