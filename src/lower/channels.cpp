@@ -140,6 +140,12 @@ std::vector<Expr> demanded_values(const Transfer& transfer) {
   return wanted;
 }
 
+/// A receive that keeps its message may leave out the last fields.
+bool fits(const Transfer& transfer, const Channel& channel) {
+  const std::size_t fields = channel.type.fields.size();
+  return transfer.fields.size() == fields || (transfer.keeps_message && transfer.fields.size() < fields);
+}
+
 Value poll(Scope& scope, const Expression& expr, const Channel& channel) {
   std::vector<Expr> wanted(expr.args.begin() + 1, expr.args.end());
   for (Expr& field : wanted) field = field->op == Op::AnyMessage ? nullptr : field;
@@ -214,13 +220,16 @@ Value evaluate_channel_query(Scope& scope, const Expression& expr) {
 void jump_unless_possible(Scope& scope, const Transfer& transfer, Label label) {
   for_channel(scope, transfer.channel, [&](const Channel& channel) {
     if (channel.type.capacity == 0) return scope.code.jump(label);
-    if (!require_arity(scope, channel, transfer.fields.size())) return;
     Queue queue(scope, channel);
     if (transfer.sends()) {
       scope.code.jump_if(Op::Equal, queue.length(), channel.type.capacity, label);
     } else {
-      queue.find(demanded_values(transfer), transfer.kind == Transfer::Kind::RandomReceive, label);
+      std::vector<Expr> wanted = demanded_values(transfer);
+      wanted.resize(channel.type.fields.size());
+      queue.find(wanted, transfer.kind == Transfer::Kind::RandomReceive, label);
     }
+    // As in Spin, a statement with the wrong number of fields is no error while it blocks.
+    if (!fits(transfer, channel)) require_arity(scope, channel, transfer.fields.size());
   });
 }
 
@@ -242,7 +251,7 @@ void deliver(Scope& scope, const Transfer& transfer, const std::vector<Value>& m
 
 void perform_buffered(Scope& scope, const Transfer& transfer) {
   for_channel(scope, transfer.channel, [&](const Channel& channel) {
-    if (channel.type.capacity == 0 || transfer.fields.size() != channel.type.fields.size()) return;
+    if (channel.type.capacity == 0 || !fits(transfer, channel)) return;
     Queue queue(scope, channel);
     if (transfer.sends()) {
       const std::vector<Value> message = compose(scope, transfer, channel);

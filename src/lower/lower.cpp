@@ -81,7 +81,9 @@ void write_stuck(Scope& scope) {
   for (int id = 0; id < std::ssize(scope.layout().instances); ++id) {
     if (id == scope.layout().claim) continue;
     Scope process = scope.as(id);
-    const Value waits = is_at(process, [](const Location& at) { return !at.valid_end && !is_final(at); });
+    Value waits = is_at(process, [](const Location& at) { return !at.valid_end && !is_final(at); });
+    // As in Spin, a trace need not be complete once every process has ended.
+    if (id == scope.layout().monitor) waits = scope.code.compute(Op::Multiply, waits, count_processes(scope));
     scope.code.jump_if(Op::NotEqual, waits, 0, deadlock);
   }
   scope.code.add({.code = Code::Return});

@@ -163,7 +163,8 @@ class RangeAnalysis {
       for (const int pool : pools) {
         const ChannelType& type = model_.channel_types[channels_.pools()[pool].type];
         if (i >= type.fields.size()) continue;
-        if (transfer.sends()) grow(ranges_.fields[pool][i], type.fields[i], evaluate(field.value, facts));
+        if (transfer.sends() && field.value)
+          grow(ranges_.fields[pool][i], type.fields[i], evaluate(field.value, facts));
         received = received.hull(ranges_.fields[pool][i]);
       }
       if (field.target) assign(facts, field.target, received);

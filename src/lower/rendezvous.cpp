@@ -131,13 +131,13 @@ void try_receives(Scope& outer, const Meeting& meeting, int location_id) {
     precedence.jump_if_preceded(index, next);
     if (edge.guard) jump_when(scope, edge.guard, false, next);
     code.jump_if(Op::NotEqual, evaluate(scope, edge.transfer->channel), meeting.channel(scope), next);
-    if (require_arity(scope, {group, scope.model().channel_types[group.type]}, edge.transfer->fields.size())) {
-      const std::vector<Value> message = meeting.message(scope);
-      for (std::size_t i = 0; i < message.size(); ++i) {
-        const Expr& wanted = edge.transfer->fields[i].value;
-        if (wanted) code.jump_if(Op::NotEqual, evaluate(scope, wanted), message[i], next);
-      }
-      if (meeting.depth == 0) take_receive(scope, meeting, location_id, index, scope.abandon);
+    const std::vector<Value> message = meeting.message(scope);
+    const std::vector<MessageField>& fields = edge.transfer->fields;
+    for (std::size_t i = 0; i < std::min(message.size(), fields.size()); ++i) {
+      if (fields[i].value) code.jump_if(Op::NotEqual, evaluate(scope, fields[i].value), message[i], next);
+    }
+    if (require_arity(scope, {group, scope.model().channel_types[group.type]}, fields.size()) && meeting.depth == 0) {
+      take_receive(scope, meeting, location_id, index, scope.abandon);
     }
     code.place(scope.abandon);
     code.assign(meeting.cell(scope, "accepted"), 1);

@@ -88,7 +88,7 @@ bool ChannelFlow::propagate(const Transfer& transfer) {
     for (std::size_t i = 0; i < std::min(transfer.fields.size(), type.fields.size()); ++i) {
       const MessageField& field = transfer.fields[i];
       const bool typed = type.fields[i].is_channel;
-      if (transfer.sends() && typed) changed |= add_all(carried_[origin][i], origins_of(field.value));
+      if (transfer.sends() && typed && field.value) changed |= add_all(carried_[origin][i], origins_of(field.value));
       if (field.target) changed |= flow_into(field.target->value, typed ? carried_[origin][i] : all_);
     }
   }

@@ -84,7 +84,11 @@ model::Expr Expressions::name(const syntax::Expr& expr) {
   if (name.is("timeout")) return make(Op::Timeout);
   if (name.is("np_")) return make(Op::NonProgress);
   if (name.is("_nr_pr")) return make(Op::ProcessCount);
-  if (name.is("_last")) return make(Op::LastPid);
+  if (name.is("_last")) {
+    // Always true. It keeps _last in the state, as Spin does, even if only unreachable code reads it.
+    model_.initial_condition = make(Op::Not, {make(Op::LastPid)});
+    return make(Op::LastPid);
+  }
   if (name.is("_")) return fail(name, "'_' can only be written to");
   if (!in_process) return fail(name, fmt::format("'{}' has a value only in a process", name.text));
   if (name.is("_pid")) return make(Op::Pid);
