@@ -1,0 +1,1 @@
+gyre_tests(differential gyre_generator gyre_report gyre_support)
