@@ -130,8 +130,8 @@ class Generator {
 
   std::string spawn() {
     const std::string priority = has_.priorities && dice_.percent(50) ? " priority 2" : "";
-    return join(
-        {"atomic { _nr_pr < 4 -> ", dice_.pick({"", "", "u = "}), "run Child(", words_.value(), ")", priority, " }"});
+    return join({has_.counts_processes ? "atomic { _nr_pr < 4 -> " : "atomic { children < 2 -> children++; ",
+                 dice_.pick({"", "", "u = "}), "run Child(", words_.value(), ")", priority, " }"});
   }
 
   std::string guard(const Context& context) {
@@ -183,7 +183,7 @@ class Generator {
     const std::string main =
         dice_.percent(25) && !context.in_atomic ? choice(inner, true) : "{ " + sequence(inner) + " }";
     words_.in_d_step = false;
-    const std::string escape = dice_.percent(25) ? choice(context.deeper(), false) : guard(context);
+    const std::string escape = dice_.percent(25) && !has_.rendezvous ? choice(context.deeper(), false) : guard(context);
     return join({"skip; ", main, " unless { ", escape, dice_.percent(50) ? "; " + sequence(inner) : "", " }"});
   }
 

@@ -28,7 +28,8 @@ Features::Features(Dice& dice, const GeneratorOptions& options) {
     *occasional = int{dice.percent(35)};
   }
   for (int* rare : {&priorities, &provided, &remote, &last, &hidden, &trace, &errors}) *rare = int{dice.percent(12)};
-  priorities *= 1 - rendezvous;  // Spin refuses the two together.
+  priorities *= 1 - rendezvous;                       // Spin refuses the two together.
+  counts_processes = spawns * int{!options.formula};  // Spin counts the claim.
   rare_transfers *= buffered;
   mobile_channels *= buffered;
   trace *= buffered * int{options.assertions};
@@ -45,6 +46,7 @@ std::string Vocabulary::globals() {
   if (has_.buffered) text += join({"chan q[2] = [", dice_.pick({"1", "2"}), "] of { byte, bit }\n"});
   if (has_.rendezvous) text += "chan r = [0] of { byte, bit }\nchan s = [0] of { byte, bit }\n";
   if (has_.mobile_channels) text += "chan desk = [1] of { chan }\n";
+  if (has_.spawns) text += "byte children\n";
   if (has_.hidden) text += "hidden byte scratch\n";
   return text;
 }
@@ -75,7 +77,7 @@ std::string Vocabulary::variable() {
 std::string Vocabulary::channel() {
   return dice_.choose({{4,
                         [&] {
-                          return dice_.pick({"q[0]", "q[0]", "q[1]", "q[b]"});
+                          return dice_.pick({"q[0]", "q[0]", "q[1]", "q[u % 2]"});
                         }},
                        {3 * has_.mobile_channels * int{in_process}, [] { return "c"; }}});
 }
@@ -134,7 +136,7 @@ std::string Vocabulary::query() {
        [&] {
          return join({channel(), dice_.pick({"?[", "??["}), pattern(), "]"});
        }},
-      {2 * has_.spawns * int{in_process},
+      {2 * has_.counts_processes * int{in_process},
        [&] {
          return "_nr_pr < " + dice_.pick({"3", "4"});
        }},

@@ -39,7 +39,7 @@ struct Features {
 
   int buffered, rendezvous, rare_transfers, mobile_channels, records, arrays, mtypes;
   int atomics, d_steps, unless, jumps, loops, inlines, late_declarations, marks;
-  int timeouts, spawns, priorities, provided, remote, last, hidden, trace, assertions, errors;
+  int timeouts, spawns, counts_processes, priorities, provided, remote, last, hidden, trace, assertions, errors;
 };
 
 /// Expressions and simple statements over the fixed declarations of a generated program.
