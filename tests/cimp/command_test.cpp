@@ -1,6 +1,9 @@
 #include <gtest/gtest.h>
 
 #include "harness/harness.hpp"
+#include "rules.hpp"
+#include "syntax/exploration.hpp"
+#include "syntax/reductions.hpp"
 
 namespace gyre::harness {
 namespace {
@@ -24,6 +27,23 @@ TEST(BundledCimp, IsRightUnlessBrokenAloneAndOnThreeRanks) {
             << model << property.name;
       }
     }
+  }
+}
+
+TEST(RandomCimp, ReductionsChangeNoVerdict) {
+  std::mt19937 random(3);
+  for (int round = 0; round < 100 && !HasFailure(); ++round) {
+    std::string text =
+        "type V = -1..2; channel tell : V; channel ask : V -> V;"
+        "invariant apart: p0.y = 0 or p1.x = 0;\n";
+    for (int p = 0; p < 3; ++p) {
+      text += "process p" + std::to_string(p) + " { var x, y : V = 0; var xs : list[2] of V = [1];\n" +
+              cimp::rules::random_command(random, 2 + round % 5, true)->text + "}\n";
+    }
+    SCOPED_TRACE(text);
+    const syntax::Sections formulas{{syntax::Role::Formula, "<> terminated(p0)"},
+                                    {syntax::Role::Formula, "[] (p1.x = 1 -> <> p1.x = 0)"}};
+    syntax::expect_same_violations_when_reduced(syntax::source_of("cimp", text, formulas), round % 4 == 0);
   }
 }
 

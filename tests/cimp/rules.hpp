@@ -51,7 +51,7 @@ struct Command {
 std::shared_ptr<const Command> random_command(std::mt19937& random, int size, bool concurrent);
 
 struct Outcome {
-  std::set<std::string> states;  ///< As `describe` gives them.
+  std::set<std::string> states;    ///< As `describe` gives them.
   std::size_t configurations = 0;  ///< Different stacks can offer the same labels.
   bool fails = false;
 };

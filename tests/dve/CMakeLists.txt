@@ -1,1 +1,1 @@
-gyre_tests(dve gyre_dve gyre_syntax gyre_engine)
+gyre_tests(dve gyre_dve gyre_syntax test_harness)
