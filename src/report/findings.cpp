@@ -15,6 +15,8 @@ constexpr double kUneven = 1.25;
 // With fewer states than this for each rank, a level's work takes about as long as agreeing on its end.
 constexpr double kNarrowLevel = 1000;
 constexpr double kNearlyFull = 0.85;
+// With fewer states than this for each rank, the memory is mostly the program's own.
+constexpr double kTellingStates = 100'000;
 
 template <class Figure>
 const Rank& rank_with_most(const Result& result, Figure Rank::*figure) {
@@ -34,6 +36,9 @@ std::string rank_name(const Rank& rank) {
 
 std::string speed_limit(const Result& result, const Rank& total) {
   if (result.seconds < kShortestTellingSeconds) return "nothing that shows in so short a run.";
+  if (result.history.empty() && !result.timeline.empty() && result.timeline.front().seconds > result.seconds / 2) {
+    return "starting up, which took longer than the search.";
+  }
   if (result.ranks.size() == 1) return "computation on its one rank. More ranks would share the work.";
   if (total.busy_seconds + total.idle_seconds == 0) return "unknown, since the report has no busy or idle times.";
   const double waiting = ratio(total.idle_seconds, total.busy_seconds + total.idle_seconds);
@@ -67,9 +72,31 @@ std::string limit_of(const Result& result, const Rank& total) {
   return result.stopped_by == "time" ? "the time limit. Its speed was limited by " + speed : speed;
 }
 
+/// Each of these has a search of its own, with further passes over its states.
+bool has_liveness(const Result& result) {
+  return std::ranges::count(result.properties, "liveness", &Property::kind) > 0;
+}
+
+/// The peak is that of one search, and the states are those of all.
+bool had_one_search(const Result& result) {
+  const auto runtime = std::ranges::count(result.properties, "runtime", &Property::kind);
+  return !has_liveness(result) || std::ssize(result.properties) - runtime == 1;
+}
+
+/// Cycle searches and restoring send states that are not counted as transitions.
+std::string traffic(const Result& result, const Rank& total) {
+  const bool comparable = !has_liveness(result) && !result.resumed_states && total.states_sent <= total.transitions;
+  const std::string amount = comparable ? in_percent(ratio(total.states_sent, total.transitions)) + " of successors"
+                                        : rounded(static_cast<double>(total.states_sent)) + " states";
+  return fmt::format("{} crossed ranks, in batches of {} on average", amount,
+                     in_bytes(ratio(total.bytes_sent, total.batches_sent)));
+}
+
 std::string memory_use(const Result& result, const Rank& total) {
   std::string text = in_bytes(static_cast<double>(total.peak_memory_bytes));
-  if (result.states > 0) text += fmt::format(", {:.1f} bytes a state", ratio(total.peak_memory_bytes, result.states));
+  if (had_one_search(result) && ratio(result.states, result.ranks.size()) >= kTellingStates) {
+    text += fmt::format(", {:.1f} bytes a state", ratio(total.peak_memory_bytes, result.states));
+  }
   const auto fullness = [](const Rank& rank) { return ratio(rank.peak_memory_bytes, rank.memory_budget_bytes); };
   const Rank& fullest = *std::ranges::max_element(result.ranks, {}, fullness);
   if (fullness(fullest) < kNearlyFull) return text;
@@ -105,9 +132,7 @@ std::vector<std::pair<std::string, std::string>> findings(const Result& result) 
     found.emplace_back("Imbalance", fmt::format("{:.2f} in states, {:.2f} in busy time (the largest over the mean)",
                                                 imbalance(result, total, &Rank::states),
                                                 imbalance(result, total, &Rank::busy_seconds)));
-    found.emplace_back("Traffic", fmt::format("{} of successors crossed ranks, in batches of {} on average",
-                                              in_percent(ratio(total.states_sent, total.transitions)),
-                                              in_bytes(ratio(total.bytes_sent, total.batches_sent))));
+    found.emplace_back("Traffic", traffic(result, total));
   }
   found.emplace_back("Limited by", limit_of(result, total));
   return found;

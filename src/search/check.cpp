@@ -61,7 +61,9 @@ class Run {
       throw;
     }
     report::Result result = snapshot(nullptr);
-    supervisor_.observe({result.seconds, result.states, 0, total_memory(result), result.depth}, true);
+    const std::vector<report::Sample>& samples = supervisor_.timeline();
+    const std::uint64_t frontier = result.stopped_by.empty() || samples.empty() ? 0 : samples.back().frontier;
+    supervisor_.observe({result.seconds, result.states, frontier, total_memory(result), result.depth}, true);
     result.timeline = timeline();
     return result;
   }

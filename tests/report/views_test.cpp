@@ -21,11 +21,22 @@ rank   host  states  transitions   sent  received   traffic    memory    busy   
 total         2,600        8,000  4,000     4,000  31.4 KiB  30.0 MiB  4.00 s  1.00 s
 
 Rate:       640 states/s
-Memory:     30.0 MiB, 12099.0 bytes a state
+Memory:     30.0 MiB
 Imbalance:  1.08 in states, 1.12 in busy time (the largest over the mean)
-Traffic:    50% of successors crossed ranks, in batches of 3.49 KiB on average
+Traffic:    4.00 k states crossed ranks, in batches of 3.49 KiB on average
 Limited by: the time limit. Its speed was limited by computation. The ranks were busy 80% of the time, so more of them should help.
 )");
+}
+
+TEST(Tables, GiveRatiosOnlyWhereTheyMeanSomething) {
+  report::Run run = even_run(2, 100);
+  EXPECT_TRUE(has(tables({run}, false), "20.0 bytes a state"));
+  EXPECT_TRUE(has(tables({run}, false), "50% of successors"));
+  run.result.properties.push_back({"served", "liveness", Verdict::Holds});
+  EXPECT_FALSE(has(tables({run}, false), "bytes a state"));
+  EXPECT_FALSE(has(tables({run}, false), "of successors"));
+  run.result.timeline = {{60, 1}};
+  EXPECT_TRUE(has(tables({run}, false), "Limited by: starting up"));
 }
 
 TEST(Tables, SayWhatLimitedARun) {

@@ -5,9 +5,9 @@ const report = JSON.parse(document.getElementById('data').textContent);
 function overview(run) {
   const folded = (title, lines) => lines.length > 0 &&
     html('details', {}, html('summary', {}, title), html('ul', {}, lines.map(line => html('li', {}, line))));
-  const properties = run.properties.map(property => html('tr', {},
-    html('th', {title: property.kind}, shortened(property.name, 240)), html('td', {}, verdictOf(property.verdict)),
-    html('td', {}, property.violations.slice(0, 3).map(line => html('p', {}, line)),
+  const properties = run.properties.map(property => html('div', {class: 'property'},
+    html('b', {title: property.kind}, shortened(property.name, 240)), verdictOf(property.verdict),
+    html('div', {}, property.violations.slice(0, 3).map(line => html('p', {}, line)),
       folded('More violations', property.violations.slice(3)),
       property.warnings.map(line => html('p', {class: 'unknown'}, `Warning: ${line}`)))));
   return html('section', {},
@@ -16,7 +16,7 @@ function overview(run) {
     html('p', {class: 'incomplete'}, run.conclusion.replace(/Result: (holds|violated)\n$/, '').trim()),
     run.notes.map(note => html('p', {}, `Note: ${note}`)),
     html('div', {class: 'columns'},
-      html('table', {}, properties),
+      html('div', {}, properties),
       html('table', {}, run.facts.map(([name, text]) => html('tr', {}, html('th', {}, name), html('td', {}, text))))),
     folded('Reductions', run.reductions), folded('Statements that were never executed', run.unreached));
 }
