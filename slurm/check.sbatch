@@ -76,8 +76,9 @@ find_gyre() {
 # Sorts the user's words into `model`; `reading`, which says how to read it; `selecting`, which gyre compile needs
 # too; and `searching`.
 sort_words() {
-  local help valued words name
+  local help compile_help valued words name
   help=$("$gyre" check --help) || quit 4 "$gyre does not run here"
+  compile_help=$("$gyre" compile --help)
   valued=$(sed -nE 's/ (Needs|Excludes):.*//; s/^ +(-[-A-Za-z,]+) [^ ].*/,\1,/p' <<<"$help")
   while (($# > 0)); do
     words=("$1")
@@ -91,11 +92,10 @@ sort_words() {
       --study | --) ;;
       --sweep) sweeps+=("${words[1]-${words[0]#*=}}") ;;
       -D* | -I* | --language | --invariant | --formula | --never-file) reading+=("${words[@]}") ;;
-      --safety | --ltl | --never | --accept-cycles | --non-progress | --ignore | --fair | --strict-ranges) selecting+=("${words[@]}") ;;
       -*)
         # gyre names the option that may have been meant.
         [[ $help == *" $name "* ]] || "$gyre" check "${words[0]}" MODEL || exit 2
-        searching+=("${words[@]}")
+        if [[ $compile_help == *"  $name "* ]]; then selecting+=("${words[@]}"); else searching+=("${words[@]}"); fi
         ;;
       *)
         [[ -z $model ]] || quit 2 "one job checks one model, but was given '$model' and '${words[0]}'"
@@ -230,7 +230,7 @@ write_pages() {
 
 # requeue CODE CAUSE
 requeue() {
-  ((restarts < most_restarts)) || quit "$1" "$2, and the job has been requeued $restarts times, which is its limit. $to_go_on"
+  ((restarts < most_restarts)) || quit "$1" "$2, and the job has used all its $most_restarts requeues. $to_go_on"
   say "$2; requeueing ($((restarts + 1)) of at most $most_restarts)"
   scontrol requeue "$job" || quit "$1" "SLURM would not requeue the job. $to_go_on"
   exit "$1"

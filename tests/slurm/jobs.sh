@@ -119,7 +119,7 @@ test_time_limit_and_bounded_requeue() {
   GYRE_REQUEUES=1 GYRE_MARGIN=117 submit -N 2 -n 2 --time 2 "$script" grid.gyre --ltl ends --engine interpreter --batch 1
   expect_end 3 1
   expect_report "$folder/report.json" '[.stopped_by, .history[].stopped_by, .resumed_states > 0]' '["time","time",true]'
-  expect_in "$folder/log" "which is its limit"
+  expect_in "$folder/log" "used all its 1 requeues"
 }
 
 test_out_of_memory_then_more_nodes() {
