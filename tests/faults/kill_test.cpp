@@ -33,17 +33,20 @@ bool is_writing_a_checkpoint(const std::filesystem::path& folder) {
   return ledgers > 1;
 }
 
-enum class Moment { FromLaunch, DuringSearch, DuringCheckpoint };
+/// None is before all ranks have joined: Open MPI 4.1's mpirun deadlocks if a rank dies while it connects.
+enum class Moment { DuringStart, DuringSearch, DuringCheckpoint };
 
 /// Returns whether a rank died before the search was over.
 bool run_and_kill(const Workspace& here, const Words& arguments, Moment moment, std::mt19937& random) {
   const int ranks = 2 + int(random() % 2);
   const std::filesystem::path victim = here.path(fmt::format("rank-{}", random() % ranks));
-  const std::chrono::milliseconds delay(random() % 400);
-  remove(victim);
+  const std::chrono::milliseconds delay(random() % (moment == Moment::DuringStart ? 60 : 400));
+  remove(here.path("saved/lock"));
   remove(here.path("report.json"));
   const auto program = here.start(with_process_files(Words{"check", "--report", "report.json"} + arguments, ranks));
-  wait_until(*program, [&] { return exists(moment == Moment::FromLaunch ? victim : here.path("report.json")); });
+  wait_until(*program, [&] {
+    return exists(moment == Moment::DuringStart ? here.path("saved/lock") : here.path("report.json"));
+  });
   const auto due = std::chrono::steady_clock::now() + delay;
   const bool running = wait_until(*program, [&] {
     return std::chrono::steady_clock::now() >= due &&
@@ -77,8 +80,8 @@ TEST(Kill, LosesNothingAtAnyMoment) {
     remove_all(here.path("saved"));
     const Words resumable = search + Words{"--checkpoint", "saved", "--resume"};
     const Words slow = resumable + Words{"--engine", "interpreter", "--checkpoint-every", "20ms"};
-    // All but the first hit a run that has resumed, or is about to.
-    for (const Moment moment : {Moment::DuringCheckpoint, Moment::FromLaunch, Moment::DuringSearch}) {
+    // All but the first hit a run that has resumed, or is restoring.
+    for (const Moment moment : {Moment::DuringCheckpoint, Moment::DuringStart, Moment::DuringSearch}) {
       if (run_and_kill(here, slow, moment, random)) {
         ++kills;
       } else {
