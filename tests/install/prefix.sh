@@ -38,8 +38,13 @@ expect "a choice after =" "$(completions check --store = f)" "fingerprint"
 expect "a folder" "$(completions check --checkpoint us)" "user"
 expect "an option after a flag" "$(completions check --resume --qu)" "--quiet"
 
-groff -man -ww -Tascii -P-cbou -rLL=200n -rHY=0 "$prefix/share/man/man1/gyre.1" >manual 2>warnings
-expect "what groff said" "$(cat warnings)" ""
+if [[ -x /usr/bin/groff ]]; then
+  groff -man -ww -Tascii -P-cbou -rLL=200n -rHY=0 "$prefix/share/man/man1/gyre.1" >manual 2>warnings
+  expect "what groff said" "$(cat warnings)" ""
+else
+  echo "note: groff is not installed, so the man page is read as plain text"
+  sed -E 's/\\-/-/g; /^\.SH /! s/^(\.B )?/ /; s/^\.SH //' "$prefix/share/man/man1/gyre.1" >manual
+fi
 for command in check replay simulate compile report graph; do
   sed -n "/^GYRE ${command^^}\$/,/^[A-Z]/p" manual >section
   offered=" $(completions "$command" -) "
