@@ -11,7 +11,7 @@
 
 #include "gyre/support/errors.hpp"
 
-/// gyre as a library: load a model, and check it. The fields are those of the options of `gyre check`.
+/// gyre as a library: load a model, and check it. The fields are named after the options of `gyre check`.
 /// Bad input throws gyre::InputError, and a failure of the disk, the compiler or MPI gyre::EnvironmentError.
 namespace gyre::api {
 
