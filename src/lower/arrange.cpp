@@ -60,7 +60,7 @@ class Arranger {
     }
     most_processes_ = std::min(seats, kMaxProcesses);
     most_channels_ = std::min(most_channels_, kMaxChannels);
-    ranges_ = analyse_ranges(model_, channels_, flow_, most_processes_, most_channels_);
+    ranges_ = analyse_ranges(model_, plan_, channels_, flow_, most_processes_, most_channels_);
     survey_actions();
 
     for (int id = 0; id < std::ssize(model_.variables); ++id) {

@@ -203,6 +203,10 @@ bool require_arity(Scope& scope, const Channel& channel, std::size_t fields) {
 Value evaluate_channel_query(Scope& scope, const Expression& expr) {
   const Value result = scope.code.variable(0);
   Interval range{0, 0};
+  const Label done = scope.code.label();
+  // A property is evaluated from the first state on, and so may look at a channel before that is initialised.
+  const bool observes = scope.instance == kNone || scope.instance == scope.layout().claim;
+  if (observes) scope.code.jump_if(Op::Equal, evaluate(scope, expr.args[0]), 0, done);
   for_channel(scope, expr.args[0], [&](const Channel& channel) {
     Value answer;
     if (expr.op == Op::Poll || expr.op == Op::PollAny) {
@@ -214,6 +218,7 @@ Value evaluate_channel_query(Scope& scope, const Expression& expr) {
     scope.code.assign(result, answer);
     range = range.hull(answer.range);
   });
+  scope.code.place(done);
   return Builder::narrowed(result, range);
 }
 

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "gyre/model/choices.hpp"
+#include "gyre/model/graph.hpp"
 
 namespace gyre::lower {
 namespace {
@@ -37,14 +38,22 @@ bool is_fixed_place(const Expr& expr) {
 /// Interval analysis: one range for each variable over all runs, sharpened along each process by its guards.
 class RangeAnalysis {
  public:
-  RangeAnalysis(const Model& model, const ChannelFlow& channels, const ControlFlow& flow, int processes, int numbers)
-      : model_(model), channels_(channels), flow_(flow), most_processes_(processes), most_channels_(numbers) {}
+  RangeAnalysis(const Model& model, const Plan& plan, const ChannelFlow& channels, const ControlFlow& flow,
+                int processes, int numbers)
+      : model_(model),
+        plan_(plan),
+        channels_(channels),
+        flow_(flow),
+        most_processes_(processes),
+        most_channels_(numbers) {}
 
   Ranges run() {
     ranges_.variables.assign(model_.variables.size(), {0, 0});
     for (const ChannelFlow::Pool& pool : channels_.pools()) {
       ranges_.fields.emplace_back(model_.channel_types[pool.type].fields.size(), Interval{0, 0});
     }
+    for (const ProcessType& type : model_.process_types)
+      loop_heads_.push_back(analyse_graph(successors_of(type)).loop_head);
     for (round_ = 0, changed_ = true; changed_; ++round_) {
       changed_ = false;
       for (int id = 0; id < std::ssize(model_.variables); ++id) initialise(id);
@@ -151,8 +160,9 @@ class RangeAnalysis {
     learn(facts, target, stored);
   }
 
+  /// Other processes may run here.
   void forget_globals(Facts& facts) const {
-    std::erase_if(facts, [&](const Fact& fact) { return model_.variables[fact.place->value].owner == kNone; });
+    std::erase_if(facts, [&](const Fact& fact) { return interfered_with_[fact.place->value]; });
   }
 
   void pass_message(Facts& facts, const Transfer& transfer) {
@@ -208,7 +218,17 @@ class RangeAnalysis {
     return weakened;
   }
 
+  /// Finds the globals that another process than one of this type may write.
+  void find_interference(int type) {
+    const bool alone = type < std::ssize(plan_.seats) && plan_.seats[type].size() == 1;
+    interfered_with_.resize(model_.variables.size());
+    for (int id = 0; id < std::ssize(model_.variables); ++id) {
+      interfered_with_[id] = model_.variables[id].owner == kNone && !(alone && channels_.only_writer(id) == type);
+    }
+  }
+
   void follow(int type_id) {
+    find_interference(type_id);
     const ProcessType& type = model_.process_types[type_id];
     std::vector<std::optional<Facts>> known(type.locations.size());
     std::vector<int> visits(known.size());
@@ -224,27 +244,31 @@ class RangeAnalysis {
         for (const Action& action : edge.actions) act(facts, action);
         if (flow_.roles[type_id][edge.target].resting) forget_globals(facts);
         std::optional<Facts>& next = known[edge.target];
-        if (!next || merge(*next, facts, visits[edge.target] < kPatientVisits)) pending.insert(edge.target);
+        if (!next || merge(*next, facts, !loop_heads_[type_id][edge.target] || visits[edge.target] < kPatientVisits))
+          pending.insert(edge.target);
         if (!next) next = std::move(facts);
       }
     }
   }
 
   const Model& model_;
+  const Plan& plan_;
   const ChannelFlow& channels_;
   const ControlFlow& flow_;
   int most_processes_;
   int most_channels_;
   Ranges ranges_;
+  std::vector<std::vector<bool>> loop_heads_;
+  std::vector<bool> interfered_with_;
   int round_ = 0;
   bool changed_ = false;
 };
 
 }  // namespace
 
-Ranges analyse_ranges(const Model& model, const ChannelFlow& channels, const ControlFlow& flow, int most_processes,
-                      int most_channels) {
-  return RangeAnalysis(model, channels, flow, most_processes, most_channels).run();
+Ranges analyse_ranges(const Model& model, const Plan& plan, const ChannelFlow& channels, const ControlFlow& flow,
+                      int most_processes, int most_channels) {
+  return RangeAnalysis(model, plan, channels, flow, most_processes, most_channels).run();
 }
 
 }  // namespace gyre::lower

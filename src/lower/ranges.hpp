@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "control_flow.hpp"
+#include "gyre/lower/layout.hpp"
 #include "gyre/model/interval.hpp"
 
 namespace gyre::lower {
@@ -14,7 +15,7 @@ struct Ranges {
   std::vector<std::vector<model::Interval>> fields;  ///< By channel pool.
 };
 
-Ranges analyse_ranges(const model::Model& model, const model::ChannelFlow& channels, const ControlFlow& flow,
-                      int most_processes, int most_channels);
+Ranges analyse_ranges(const model::Model& model, const Plan& plan, const model::ChannelFlow& channels,
+                      const ControlFlow& flow, int most_processes, int most_channels);
 
 }  // namespace gyre::lower

@@ -21,7 +21,7 @@ bool same_type(const ChannelType& a, const ChannelType& b) {
 }  // namespace
 
 ChannelFlow::ChannelFlow(const Model& model)
-    : model_(model), held_(model.variables.size()), carried_(held_.size()), assigned_(held_.size()) {
+    : model_(model), held_(model.variables.size()), carried_(held_.size()), writers_(held_.size()) {
   for (int id = 0; id < std::ssize(model.variables); ++id) {
     const Variable& declared = model.variables[id];
     if (declared.creates_channel == kNone) continue;
@@ -35,9 +35,9 @@ ChannelFlow::ChannelFlow(const Model& model)
     for (int id = 0; id < std::ssize(model.variables); ++id) {
       for (const Expr& value : model.variables[id].initial) changed |= flow_into(id, origins_of(value));
     }
-    for (const ProcessType& type : model.process_types) {
-      for (const Location& location : type.locations) {
-        for (const Edge& edge : location.edges) changed |= propagate(edge);
+    for (int type = 0; type < std::ssize(model.process_types); ++type) {
+      for (const Location& location : model.process_types[type].locations) {
+        for (const Edge& edge : location.edges) changed |= propagate(type, edge);
       }
     }
   }
@@ -62,11 +62,14 @@ bool ChannelFlow::flow_into(int variable, const Origins& origins) {
   return changed;
 }
 
-bool ChannelFlow::propagate(const Edge& edge) {
+bool ChannelFlow::propagate(int type, const Edge& edge) {
+  for (std::size_t i = 0; edge.transfer && i < edge.transfer->fields.size(); ++i) {
+    if (const Expr& target = edge.transfer->fields[i].target) writers_[target->value].insert(type);
+  }
   bool changed = edge.transfer && propagate(*edge.transfer);
   for (const Action& action : edge.actions) {
     if (action.kind == Action::Kind::Assign) {
-      assigned_[action.args[0]->value] = true;
+      writers_[action.args[0]->value].insert(type);
       changed |= flow_into(action.args[0]->value, origins_of(action.args[1]));
     } else if (action.kind == Action::Kind::Spawn) {
       const std::vector<int>& parameters = model_.process_types[action.subject].parameters;
@@ -80,9 +83,6 @@ bool ChannelFlow::propagate(const Edge& edge) {
 
 bool ChannelFlow::propagate(const Transfer& transfer) {
   bool changed = false;
-  for (const MessageField& field : transfer.fields) {
-    if (field.target) assigned_[field.target->value] = true;
-  }
   for (const int origin : Origins(origins_of(transfer.channel))) {
     const ChannelType& type = model_.channel_types[model_.variables[origin].creates_channel];
     for (std::size_t i = 0; i < std::min(transfer.fields.size(), type.fields.size()); ++i) {

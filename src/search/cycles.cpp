@@ -79,7 +79,7 @@ bool CycleSearch::prune() {
 
 void CycleSearch::produce() {
   pending_.peek(space_.batch(), sources_);
-  space_.exact->gather(sources_.data(), sources_.size(), states_.data());
+  space_.numbered->gather(sources_.data(), sources_.size(), states_.data());
   const engine::Expansion expansion = space_.expand(states_.data(), sources_.size());
   for (std::size_t i = 0; i < expansion.sources; ++i) {
     pending_.erase(sources_[i]);
@@ -90,7 +90,7 @@ void CycleSearch::produce() {
 
 void CycleSearch::consume(const Word* records, std::size_t count) {
   ids_.resize(std::max(ids_.size(), count));
-  space_.exact->find(records, count, ids_.data());
+  space_.numbered->find(records, count, ids_.data());
   for (std::size_t i = 0; i < count; ++i) __builtin_prefetch(marks_ + ids_[i]);
   for (const std::uint32_t id : std::span(ids_.data(), count)) {
     std::uint32_t& mark = marks_[id];

@@ -37,7 +37,7 @@ class Loop final : public Work {
     count = std::min<std::uint64_t>(count, levels_[level + 1] - levels_[level] - offset);
     const auto first = visited_.begin() + std::ptrdiff_t(levels_[level] + offset);
     cycles_.sources_.assign(first, first + std::ptrdiff_t(count));
-    space_.exact->gather(cycles_.sources_.data(), count, states);
+    space_.numbered->gather(cycles_.sources_.data(), count, states);
     return count;
   }
 
@@ -54,7 +54,7 @@ class Loop final : public Work {
 
   void consume(const Word* records, std::size_t count) override {
     cycles_.ids_.resize(std::max(cycles_.ids_.size(), count));
-    space_.exact->find(records, count, cycles_.ids_.data());
+    space_.numbered->find(records, count, cycles_.ids_.data());
     for (const std::uint32_t id : std::span(cycles_.ids_.data(), count)) {
       closed_ |= id == origin_;
       if ((cycles_.marks_[id] & (CycleSearch::kAlive | CycleSearch::kReached)) == CycleSearch::kAlive) visit(id);

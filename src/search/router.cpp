@@ -1,9 +1,13 @@
 #include "router.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <cstring>
+#include <utility>
 
 #include "gyre/support/hash.hpp"
+#include "gyre/support/sift.hpp"
 
 namespace gyre::search {
 namespace {
@@ -35,42 +39,54 @@ Router::Router(std::size_t state_words, std::size_t record_words, int rank, int 
   while (slot_of(zeros) == zeros) ++*zeros;
 }
 
-// Which way a record goes is a coin toss, so it is written both ways and only one count moves on.
 template <std::size_t kWords, bool kAlone>
 Router::Sorted Router::sort_as(const Word* records, std::size_t count) {
   const std::size_t words = kWords != 0 ? kWords : state_words_;
   const std::size_t width = kWords != 0 ? kWords : record_words_;
   const std::size_t mask = recent_mask_;
-  const std::uint32_t rank = rank_;
-  const std::uint32_t ranks = ranks_;
-  Word* __restrict const recent = recent_.data();
-  Word* __restrict const own = own_.data();
-  Word* __restrict const foreign = foreign_.data();
-  std::uint32_t* __restrict const owners = owners_.data();
-  std::size_t own_count = 0;
-  std::size_t foreign_count = 0;
-  for (const Word* record = records; record != records + count * width; record += width) {
-    const std::uint64_t hash = hash_words(record, words);
-    Word difference = mask == 0 ? 1 : 0;
-    if (mask != 0) {
-      Word* const slot = recent + (hash & mask) * words;
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < words; ++i) {
-        difference |= slot[i] ^ record[i];
-        slot[i] = record[i];
-      }
-    }
-    const std::uint32_t owner = kAlone ? rank : owner_of(hash, ranks);
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < width; ++i) {
-      own[own_count * width + i] = record[i];
-      if (!kAlone) foreign[foreign_count * width + i] = record[i];
-    }
-    if (!kAlone) owners[foreign_count] = owner;
-    own_count += std::size_t(difference != 0) & std::size_t(owner == rank);
-    foreign_count += std::size_t(difference != 0) & std::size_t(owner != rank);
+  Word* const recent = recent_.data();
+  std::array<std::uint64_t, kBatch> hashes;
+  for (std::size_t i = 0; i < count; ++i) {
+    hashes[i] = hash_words(records + i * width, words);
+    __builtin_prefetch(recent + (hashes[i] & mask) * words);
   }
-  return {own, own_count, foreign, owners, foreign_count};
+
+  const auto is_news = [&](std::size_t i) {
+    if (mask == 0) return true;
+    Word* const slot = recent + (hashes[i] & mask) * words;
+    Word difference = 0;
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < words; ++k)
+      difference |= std::exchange(slot[k], records[i * width + k]) ^ records[i * width + k];
+    return difference != 0;
+  };
+  Word* own = own_.data();
+  Word* foreign = foreign_.data();
+  const auto append = [&](Word*& end, std::size_t i) {
+    std::memcpy(end, records + i * width, width * sizeof(Word));
+    end += width;
+  };
+  std::uint32_t* owners = owners_.data();
+  if constexpr (kAlone) {
+    sift(count, is_news, [&](std::size_t i) { append(own, i); });
+  } else {
+    const std::uint32_t rank = rank_;
+    const std::uint32_t ranks = ranks_;
+    std::array<bool, kBatch> stays;
+    const auto leaves = [&](std::size_t i) {
+      const bool news = is_news(i);
+      stays[i] = news & (owner_of(hashes[i], ranks) == rank);
+      return news ^ stays[i];
+    };
+    sift(count, leaves, [&](std::size_t i) {
+      append(foreign, i);
+      *owners++ = owner_of(hashes[i], ranks);
+    });
+    sift(
+        count, [&](std::size_t i) { return stays[i]; }, [&](std::size_t i) { append(own, i); });
+  }
+  return {own_.data(), (own - own_.data()) / width, foreign_.data(), owners_.data(),
+          std::size_t(owners - owners_.data())};
 }
 
 Router::Sorted Router::sort(const Word* records, std::size_t count) {

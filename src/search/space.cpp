@@ -65,9 +65,11 @@ Space::Space(cluster::Cluster& cluster, const lower::Program& program, const Set
     try {
       if (settings.store == StoreChoice::Fingerprint) {
         store = store::make_fingerprint_store(shape, budget, settings.scratch_folder);
-      } else {
+      } else if (program.entries.accepting == kNone) {
         store = store::make_exact_store(shape, budget);
-        exact = static_cast<store::ExactStore*>(store.get());
+      } else {
+        store = store::make_numbered_store(shape, budget);
+        numbered = static_cast<store::NumberedStore*>(store.get());
       }
     } catch (const std::bad_alloc&) {
       fits = false;

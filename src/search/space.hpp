@@ -79,7 +79,7 @@ class Space {
   const std::size_t buffer_bytes;
   store::Budget budget;
   std::unique_ptr<store::Store> store;
-  store::ExactStore* exact = nullptr;
+  store::NumberedStore* numbered = nullptr;  ///< The same store, in a search for cycles.
   std::uint64_t transitions = 0;
   std::uint64_t depth = 0;
   /// Flags that drive() does not act on.

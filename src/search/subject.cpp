@@ -70,11 +70,7 @@ lower::Program Subject::lower(const lower::Plan& plan, bool traced) const {
 std::vector<bool> Subject::cyclic_claim_locations() const {
   if (options_.claim == kNone) return {};
   const std::vector<Location>& locations = reduced_.model.process_types[options_.claim].locations;
-  std::vector<std::vector<int>> successors(locations.size());
-  for (std::size_t from = 0; from < locations.size(); ++from) {
-    for (const Edge& edge : locations[from].edges) successors[from].push_back(edge.target);
-  }
-  const GraphShape shape = analyse_graph(successors);
+  const GraphShape shape = analyse_graph(successors_of(reduced_.model.process_types[options_.claim]));
   std::vector<bool> accepts(locations.size());
   std::vector<bool> loops(locations.size());
   for (std::size_t at = 0; at < locations.size(); ++at) {

@@ -9,17 +9,15 @@
 #endif
 
 #include "gyre/support/hash.hpp"
+#include "gyre/support/sift.hpp"
 
 namespace gyre::store {
 namespace {
 
 constexpr std::size_t kFirstBuckets = 256;
-constexpr int kFirstDirectoryBits = 6;
 constexpr double kGrowthLoad = 0.86;
 /// When memory runs short, pages fill further. Even the first page then has room for one more batch.
 constexpr double kTightLoad = 0.91;
-constexpr double kSplitShare = 0.41;
-constexpr std::size_t kNarrowestSplit = 16;
 constexpr std::size_t kPrefetchDistance = 24;
 
 // Other constants than those of hash_words(), which has already chosen the rank.
@@ -40,12 +38,7 @@ inline std::uint32_t Interner::Bucket::matching(std::uint8_t tag) const {
   return equal & ((1U << size) - 1);
 }
 
-Interner::Interner(Budget& budget)
-    : budget_(budget),
-      log_(budget),
-      directory_(1 << kFirstDirectoryBits),
-      directory_shift_(64 - kFirstDirectoryBits),
-      bucket_mask_(kFirstBuckets - 1) {
+Interner::Interner(Budget& budget) : budget_(budget), log_(budget), bucket_mask_(kFirstBuckets - 1) {
   memory_.emplace_back(budget, kFirstBuckets * sizeof(Bucket));
   pages_.push_back({memory_.back().as<Bucket>(), 0, slots_at(kGrowthLoad)});
 }
@@ -81,23 +74,31 @@ void Interner::intern(const Word* words, std::size_t count, std::uint32_t* ids) 
     homes[i] = home(pages_[page_of(hashes[i])], hashes[i]);
     __builtin_prefetch(homes[i]);
   }
-  for (std::size_t i = 0; i < count && bucket_mask_ >= 16 * kFirstBuckets; ++i) {
+  for (std::size_t i = 0; i < count; ++i) {
     const std::uint32_t slots = homes[i]->matching(std::uint8_t(hashes[i]));
-    log_.prefetch(homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0));
-    __builtin_prefetch(homes[i] + int(homes[i]->size == kSlots));
+    ids[i] = homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0);
+    log_.prefetch(ids[i]);
   }
-  for (std::size_t i = 0; i < count; ++i) ids[i] = find_or_add(words[i], hashes[i], page_of(hashes[i]), homes[i]);
+  const bool empty = log_.size() == 0;
+  sift(
+      count, [&](std::size_t i) { return empty | (log_[ids[i]] != words[i]); },
+      [&](std::size_t i) { ids[i] = find_or_add(words[i], hashes[i], page_of(hashes[i]), homes[i]); });
 }
 
-void Interner::split_range(std::uint32_t page_id, std::uint32_t new_page_id) {
-  if (std::size_t(std::ranges::count(directory_, page_id)) < kNarrowestSplit) {
-    directory_.resize(2 * directory_.size());
-    for (std::size_t i = directory_.size(); i-- > 0;) directory_[i] = directory_[i / 2];
-    --directory_shift_;
+void Interner::replace_by_ids(Word* words, std::size_t count) {
+  std::array<Word, kBatch + 1> changes;
+  std::array<std::uint16_t, kBatch> latest_change;
+  std::array<std::uint32_t, kBatch> ids;
+  std::size_t changed = 0;
+  Word previous = changes[0] = ~words[0];
+  for (std::size_t i = 0; i < count; ++i) {
+    changes[changed] = words[i];
+    changed += words[i] != previous ? 1 : 0;
+    latest_change[i] = std::uint16_t(changed - 1);
+    previous = words[i];
   }
-  const auto first = std::ranges::find(directory_, page_id);
-  const auto last = std::find_if(first, directory_.end(), [&](std::uint32_t id) { return id != page_id; });
-  std::fill_n(first, std::size_t(double(last - first) * kSplitShare + 0.5), new_page_id);
+  intern(changes.data(), changed, ids.data());
+  for (std::size_t i = 0; i < count; ++i) words[i] = ids[latest_change[i]];
 }
 
 void Interner::grow(std::uint32_t page_id) {
@@ -128,7 +129,7 @@ void Interner::grow(std::uint32_t page_id) {
     pages_[page_id] = {fresh.as<Bucket>(), 0, slots_at(kGrowthLoad)};
     memory_[page_id] = std::move(fresh);
   } else {
-    split_range(page_id, std::uint32_t(pages_.size()));
+    directory_.split(page_id);
     pages_[page_id] = {buckets, 0, slots_at(kGrowthLoad)};
     pages_.push_back({fresh.as<Bucket>(), 0, slots_at(kGrowthLoad)});
     memory_.push_back(std::move(fresh));

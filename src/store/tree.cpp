@@ -30,24 +30,6 @@ int Tree::build(const std::vector<int>& word_bits, int first, int last) {
   return int(nodes_.size()) - 1;
 }
 
-// Neighbours in a batch are siblings or cousins and differ in few parts, so only changes are looked up.
-void Tree::encode(Word* values, std::size_t count, Interner& parts) {
-  std::array<Word, Interner::kBatch + 1> changes;
-  changes[0] = values[0];
-  std::array<std::uint16_t, Interner::kBatch> latest_change;
-  std::array<std::uint32_t, Interner::kBatch> ids;
-  std::size_t changed = 0;
-  Word previous = ~values[0];
-  for (std::size_t i = 0; i < count; ++i) {
-    changes[changed] = values[i];
-    changed += values[i] != previous ? 1 : 0;
-    latest_change[i] = std::uint16_t(changed - 1);
-    previous = values[i];
-  }
-  parts.intern(changes.data(), changed, ids.data());
-  for (std::size_t i = 0; i < count; ++i) values[i] = ids[latest_change[i]];
-}
-
 void Tree::compute(int id, const Word* states, std::size_t count, std::size_t stride, Interner& parts, Word* values) {
   const Node& node = nodes_[id];
   if (node.word >= 0) {
@@ -58,7 +40,7 @@ void Tree::compute(int id, const Word* states, std::size_t count, std::size_t st
     compute(node.right, states, count, stride, parts, right.data());
     for (std::size_t i = 0; i < count; ++i) values[i] |= right[i] << 32;
   }
-  if (node.interned) encode(values, count, parts);
+  if (node.interned) parts.replace_by_ids(values, count);
 }
 
 void Tree::fold(const Word* states, std::size_t count, std::size_t stride, Interner& parts, Word* roots) {

@@ -30,7 +30,6 @@ class Tree {
 
   int build(const std::vector<int>& word_bits, int first, int last);
   void compute(int id, const Word* states, std::size_t count, std::size_t stride, Interner& parts, Word* values);
-  void encode(Word* values, std::size_t count, Interner& parts);
   void expand(int id, Word* values, std::size_t count, const PackedLog& parts, Word* states, std::size_t stride);
 
   std::vector<Node> nodes_;  ///< The root is last.

@@ -24,7 +24,9 @@ class ChannelFlow {
   bool may_be_rendezvous(const Expr& channel) const;
   bool may_be_buffered(const Expr& channel) const;
   /// Whether any statement stores into the variable.
-  bool is_assigned(int variable) const { return assigned_[variable]; }
+  bool is_assigned(int variable) const { return !writers_[variable].empty(); }
+  /// The process type that has all those statements; kNone if there is no such type.
+  int only_writer(int variable) const { return writers_[variable].size() == 1 ? *writers_[variable].begin() : kNone; }
 
  private:
   /// Variables that create channels.
@@ -32,7 +34,7 @@ class ChannelFlow {
 
   const Origins& origins_of(const Expr& channel) const;
   bool flow_into(int variable, const Origins& origins);
-  bool propagate(const Edge& edge);
+  bool propagate(int type, const Edge& edge);
   bool propagate(const Transfer& transfer);
   void form_pools();
 
@@ -42,7 +44,7 @@ class ChannelFlow {
   Origins passed_around_;
   std::vector<Origins> held_;
   std::vector<std::vector<Origins>> carried_;  ///< By origin and field.
-  std::vector<bool> assigned_;
+  std::vector<std::set<int>> writers_;
   std::vector<int> pool_of_;
   std::vector<Pool> pools_;
 };

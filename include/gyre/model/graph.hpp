@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "gyre/model/model.hpp"
+
 namespace gyre::model {
 
 /// What one depth-first search tells about a directed graph.
@@ -11,5 +13,8 @@ struct GraphShape {
 };
 
 GraphShape analyse_graph(const std::vector<std::vector<int>>& successors);
+
+/// The graph of a process type's locations.
+std::vector<std::vector<int>> successors_of(const ProcessType& type);
 
 }  // namespace gyre::model

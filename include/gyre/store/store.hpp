@@ -39,15 +39,17 @@ class Store {
   virtual double expected_collisions() const = 0;
 };
 
-/// Loses nothing, and can also tell the number of a state.
-class ExactStore : public Store {
+/// An exact store that can also tell the number of a state, for a few more bytes each.
+class NumberedStore : public Store {
  public:
   /// Every state must be in the store.
   virtual void find(const Word* states, std::size_t count, std::uint32_t* ids) = 0;
   virtual void gather(const std::uint32_t* ids, std::size_t count, Word* states) = 0;
 };
 
-std::unique_ptr<ExactStore> make_exact_store(const Shape& shape, Budget& budget);
+/// These two lose nothing.
+std::unique_ptr<Store> make_exact_store(const Shape& shape, Budget& budget);
+std::unique_ptr<NumberedStore> make_numbered_store(const Shape& shape, Budget& budget);
 
 /// Keeps 64 bits of each state in memory, and the states themselves, compressed, in a nameless file in `folder`.
 std::unique_ptr<Store> make_fingerprint_store(const Shape& shape, Budget& budget, const std::filesystem::path& folder);

@@ -1,0 +1,1 @@
+gyre_tests(engine test_harness)

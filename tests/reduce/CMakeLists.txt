@@ -1,0 +1,1 @@
+gyre_tests(reduce test_harness)

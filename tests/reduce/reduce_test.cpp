@@ -1,0 +1,126 @@
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "gyre/support/errors.hpp"
+#include "harness/harness.hpp"
+#include "harness/small_programs.hpp"
+
+namespace gyre::harness {
+namespace {
+
+using reduce::Sabotage;
+
+/// Larger programs are skipped. The number of states, unlike a time limit, gives the same choice on every machine.
+constexpr std::uint64_t kMostStates = 20'000;
+
+struct Comparison {
+  bool compared = false;
+  bool shrank = false;
+  std::string difference;
+};
+
+std::vector<std::string> unreached_of(const report::Result& result) {
+  std::vector<std::string> statements;
+  statements.reserve(result.unreached.size());
+  for (const report::UnreachedStatement& statement : result.unreached) statements.push_back(statement.process + ": " + statement.text);
+  return statements;
+}
+
+Comparison compare(const std::string& program, search::Settings settings, Sabotage sabotage) {
+  const model::Source source = source_of(program);
+  settings.reduce = false;
+  const report::Result full = check_here(source, settings);
+  settings.reduce = true;
+  settings.sabotage = sabotage;
+  const report::Result reduced = check_here(source, settings);
+  Comparison comparison{true, reduced.states < full.states};
+  // Nothing is promised about what lies beyond a run-time error, except that the error is found.
+  const bool fails = verdict_of(full, "runtime") == "violated";
+  for (const char* kind : {"assertion", "deadlock", "liveness", "runtime"}) {
+    if (verdict_of(full, kind) == verdict_of(reduced, kind) || (fails && (kind != std::string("runtime") || !settings.selection.safety))) continue;
+    comparison.difference += std::string(kind) + " " + verdict_of(reduced, kind) + " instead of " + verdict_of(full, kind) + "; ";
+  }
+  if (settings.selection.safety && !fails && reduced.states > full.states) comparison.difference += "more states; ";
+  if (!fails && unreached_of(full) != unreached_of(reduced)) comparison.difference += "other unreached statements; ";
+  return comparison;
+}
+
+/// Safety, and the formula without and with fairness.
+Comparison compare_all(const std::string& program, Sabotage sabotage = Sabotage::None) {
+  if (!has_at_most(source_of(program), kMostStates)) return {};
+  Comparison all = compare(program, {.selection = {.safety = true}, .keep_going = true}, sabotage);
+  for (const bool fair : {false, true}) {
+    all.difference += compare(program, {.selection = {.ltl = {"property"}}, .fair = fair}, sabotage).difference;
+  }
+  return all;
+}
+
+TEST(Reductions, KeepTheVerdictsOfRandomPrograms) {
+  const Seeds seeds(300);
+  std::uint64_t compared = 0;
+  std::uint64_t shrank = 0;
+  for (std::uint64_t seed = seeds.first; seed < seeds.end; ++seed) {
+    const std::string program = small_program(seed);
+    Comparison comparison;
+    EXPECT_NO_THROW(comparison = compare_all(program)) << "seed " << seed << "\n" << program;
+    EXPECT_EQ(comparison.difference, "") << "seed " << seed << "\n" << program;
+    compared += comparison.compared ? 1 : 0;
+    shrank += comparison.shrank ? 1 : 0;
+  }
+  std::cout << compared << " programs compared, " << shrank << " of them reduced\n";
+  EXPECT_GT(shrank, (seeds.end - seeds.first) / 2);
+}
+
+class Sabotaged : public testing::TestWithParam<Sabotage> {};
+
+TEST_P(Sabotaged, ReductionChangesAVerdictOfTheSamePrograms) {
+  for (std::uint64_t seed = 1; seed <= 300; ++seed) {
+    const std::string difference = compare_all(small_program(seed), GetParam()).difference;
+    if (difference.find("holds instead of violated") == std::string::npos) continue;
+    std::cout << "seed " << seed << ": " << difference << "\n";
+    return;
+  }
+  FAIL() << "the random programs do not notice the broken rule";
+}
+
+INSTANTIATE_TEST_SUITE_P(Rules, Sabotaged, testing::Values(Sabotage::CycleCondition, Sabotage::Independence));
+
+report::Reduction account_of(const std::string& name, const std::string& program, const search::Settings& settings = {}) {
+  const std::vector<report::Reduction> accounts = check_here(source_of(program), settings).reductions;
+  const auto found = std::ranges::find(accounts, name, &report::Reduction::name);
+  return found == accounts.end() ? report::Reduction{} : *found;
+}
+
+TEST(Reductions, SayWhyTheyDidNotRun) {
+  const std::string workers = "byte g; active [2] proctype p() { byte x; x++; x++; g = x }\n";
+  EXPECT_TRUE(account_of("partial order", workers).applied);
+  const std::vector<std::tuple<std::string, search::Settings, std::string>> cases{
+      {"init { assert(_last < 9) }", {}, "_last"},
+      {"init { enabled(0) || true }", {}, "enabled()"},
+      {"init { set_priority(0, 2) }", {}, "priorities"},
+      {"ltl f { X (g == 0) }", {.selection = {.ltl = {"f"}}}, "uses X"},
+      {"ltl f { <> (g == 2) }", {.selection = {.ltl = {"f"}}, .fair = true}, "fairness"},
+      {"never { do :: g < 3 od }", {.selection = {.never = true}}, "hand-written claim"},
+  };
+  for (const auto& [more, settings, reason] : cases) {
+    const report::Reduction account = account_of("partial order", workers + more, settings);
+    EXPECT_FALSE(account.applied) << more;
+    EXPECT_NE(account.detail.find(reason), std::string::npos) << account.detail;
+  }
+}
+
+TEST(Reductions, InferWhoUsesEachChannelAndElement) {
+  const model::Source pipeline = source_of(R"(
+    chan link[5] = [2] of { byte };
+    byte sum[5];
+    proctype stage(chan from, to) { byte v; end: do :: from?v -> sum[_pid] = sum[_pid] + v; assert(sum[_pid] < 7); to!v od }
+    init { byte i; atomic { for (i : 0 .. 3) { run stage(link[i], link[i + 1]) } }; link[0]!1; link[0]!2; link[0]!3; link[4]?1 })");
+  const report::Result reduced = check_here(pipeline);
+  EXPECT_EQ(verdict_of(reduced, "deadlock"), "holds");
+  EXPECT_LT(reduced.states, 50);
+  EXPECT_GT(check_here(pipeline, {.reduce = false}).states, 1000);
+}
+
+}  // namespace
+}  // namespace gyre::harness

@@ -1,0 +1,1 @@
+gyre_tests(search test_harness)

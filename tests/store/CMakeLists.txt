@@ -1,0 +1,2 @@
+find_package(rapidcheck REQUIRED)
+gyre_tests(store gyre_store rapidcheck)
