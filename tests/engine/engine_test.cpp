@@ -47,7 +47,8 @@ std::size_t expect_equal_successors(const std::string& text) {
   for (std::size_t next = 0; next < std::min<std::size_t>(queue.size(), 3000); ++next) {
     const Expansion a = interpreted.expand(queue[next].data(), 1, 1);
     const Expansion b = native.expand(queue[next].data(), 1, 1);
-    EXPECT_EQ(State(a.successors, a.successors + a.count * words), State(b.successors, b.successors + b.count * words)) << text;
+    EXPECT_EQ(State(a.successors, a.successors + a.count * words), State(b.successors, b.successors + b.count * words))
+        << text;
     EXPECT_EQ(faults_of(a), faults_of(b)) << text;
     for (const lower::Word* successor = a.successors; successor != a.successors + a.count * words; successor += words) {
       if (seen.emplace(successor, successor + words).second) queue.emplace_back(successor, successor + words);
@@ -60,7 +61,8 @@ std::size_t expect_equal_successors(const std::string& text) {
 TEST(Engines, GiveTheSameSuccessorsForRandomPrograms) {
   const Seeds seeds(25);
   std::size_t states = 0;
-  for (std::uint64_t seed = seeds.first; seed < seeds.end; ++seed) states += expect_equal_successors(small_program(seed));
+  for (std::uint64_t seed = seeds.first; seed < seeds.end; ++seed)
+    states += expect_equal_successors(small_program(seed));
   EXPECT_GT(states, 5000);
 }
 
@@ -74,7 +76,8 @@ TEST(Engines, AgreeOnArithmeticAtItsLimits) {
 }
 
 TEST(Intervals, CoverEveryResult) {
-  const std::vector<std::int32_t> values{INT32_MIN, INT32_MIN + 1, -70000, -33, -2, -1, 0, 1, 2, 7, 31, 32, 255, 70000, INT32_MAX};
+  const std::vector<std::int32_t> values{INT32_MIN, INT32_MIN + 1, -70000, -33,      -2, -1, 0, 1, 2, 7, 31,
+                                         32,        255,           70000,  INT32_MAX};
   std::vector<std::pair<std::size_t, std::size_t>> spans;
   for (std::size_t low = 0; low < values.size(); ++low) {
     for (std::size_t high = low; high < std::min(low + 4, values.size()); ++high) spans.emplace_back(low, high);
@@ -85,7 +88,8 @@ TEST(Intervals, CoverEveryResult) {
         const model::Interval range = apply(op, {values[a], values[a_end]}, model::Interval{values[b], values[b_end]});
         for (std::size_t k = 0; k < (a_end - a + 1) * (b_end - b + 1); ++k) {
           const auto result = apply(op, values[a + k % (a_end - a + 1)], values[b + k / (a_end - a + 1)]);
-          ASSERT_TRUE(!result || range.contains(*result)) << int(op) << " on " << values[a] << ".., " << values[b] << "..";
+          ASSERT_TRUE(!result || range.contains(*result))
+              << int(op) << " on " << values[a] << ".., " << values[b] << "..";
         }
       }
     }
@@ -101,7 +105,8 @@ TEST(Layout, PacksVariablesToTheirRanges) {
 }
 
 TEST(GeneratedCode, HoldsNoTextFromTheModel) {
-  const std::string code = engine::print_c(program_of(R"(byte secret_name; active proctype secret_process() { secret_label: printf("secret */ text"); secret_name++; assert(secret_name) })"));
+  const std::string code = engine::print_c(program_of(
+      R"(byte secret_name; active proctype secret_process() { secret_label: printf("secret */ text"); secret_name++; assert(secret_name) })"));
   EXPECT_NE(code.find("word *f"), std::string::npos);
   EXPECT_EQ(code.find("secret"), std::string::npos);
 }
@@ -120,7 +125,8 @@ TEST(Cache, IsPrivateIsReusedAndSurvivesDamage) {
   EXPECT_EQ(compilations_after_a_run(), 1);
   EXPECT_EQ(compilations_after_a_run(), 1);
   EXPECT_EQ(fs::status(space.path("cache/gyre")).permissions(), fs::perms::owner_all);
-  for (const fs::directory_entry& entry : fs::directory_iterator(space.path("cache/gyre"))) fs::resize_file(entry, entry.file_size() / 2);
+  for (const fs::directory_entry& entry : fs::directory_iterator(space.path("cache/gyre")))
+    fs::resize_file(entry, entry.file_size() / 2);
   EXPECT_EQ(compilations_after_a_run(), 2);
   fs::permissions(space.path("cache/gyre"), fs::perms::all);
   EXPECT_EQ(compilations_after_a_run(), 3);

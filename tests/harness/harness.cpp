@@ -6,8 +6,11 @@
 #include <stdexcept>
 #include <thread>
 
+#include "gyre/engine/engine.hpp"
+#include "gyre/engine/planner.hpp"
 #include "gyre/languages/languages.hpp"
 #include "gyre/report/report.hpp"
+#include "gyre/store/store.hpp"
 
 namespace gyre::harness {
 
@@ -92,6 +95,24 @@ report::Result check_here(const model::Source& source, search::Settings settings
   settings.memory_bytes = std::size_t{8} << 30;
   search::Control control;
   return search::check(*cluster::alone(), source, languages::parse(source), settings, control);
+}
+
+bool has_at_most(const model::Source& source, std::uint64_t states) {
+  const model::Model model = languages::parse(source);
+  const lower::Program program = lower::lower(model, engine::make_plan(model), {});
+  engine::Engine engine(program);
+  store::Budget budget(std::size_t{8} << 30, 0);
+  const std::unique_ptr<store::Store> seen = store::make_exact_store({program.layout.word_bits}, budget);
+  constexpr std::size_t kBatch = 64;
+  std::vector<lower::Word> sources(kBatch * program.layout.words);
+  engine::Expansion expansion = engine.next_initial_states();
+  for (std::uint64_t next = 0;; next += expansion.sources) {
+    seen->insert(expansion.successors, expansion.count, program.layout.words);
+    if (seen->size() > states || next == seen->size()) return seen->size() <= states;
+    const std::size_t count = std::min<std::uint64_t>(kBatch, seen->size() - next);
+    seen->read(next, count, sources.data(), nullptr);
+    expansion = engine.expand(sources.data(), count, states);
+  }
 }
 
 std::string verdict_of(const report::Result& result, const std::string& kind_or_name) {

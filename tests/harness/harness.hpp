@@ -55,6 +55,9 @@ model::Source source_of(const std::string& text, const std::string& language = "
 /// dropped.
 report::Result check_here(const model::Source& source, search::Settings settings = {});
 
+/// Whether the unreduced model has at most this many states. It looks at no more than that.
+bool has_at_most(const model::Source& source, std::uint64_t states);
+
 /// "holds", "violated" or "unknown" for the properties of a kind together, or for the one of that name; "absent" if
 /// there is none.
 std::string verdict_of(const report::Result& result, const std::string& kind_or_name);

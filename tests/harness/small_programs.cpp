@@ -11,7 +11,8 @@ namespace {
 
 class Writer {
  public:
-  explicit Writer(std::uint64_t seed) : random_(seed), processes_(2 + below(2)), spawns_(chance(30)), exotic_(chance(35)) {}
+  explicit Writer(std::uint64_t seed)
+      : random_(seed), processes_(2 + below(2)), spawns_(chance(30)), exotic_(chance(35)), lively_(chance(60)) {}
 
   std::string program() {
     std::string text = "byte g0, g1, g2, a[4], unread;\n";
@@ -20,13 +21,20 @@ class Writer {
     for (self_ = 0; self_ < processes_; ++self_) {
       labelled_ = false;
       const std::string body = sequence(2);
-      const bool loops = chance(60);
-      const std::string provided = exotic_ && chance(10) ? " provided (" + condition() + ")" : "";
-      const std::string locals = spawns_ ? "" : fmt::format("chan from = c[{}], to = c[{}]; ", self_, (self_ + 1) % processes_);
-      text += fmt::format("{}proctype p{}({}){} {{\n  byte x, y; {}\n  {}{}\n}}\n", spawns_ ? "" : self_ == 0 && chance(20) ? "active [2] " : "active ",
+      const bool loops = chance(55);
+      const std::string provided =
+          exotic_ && chance(10) ? " provided (" + one_of({"g0 != 1", "g1 < 2", "a[1] == 0"}) + ")" : "";
+      const std::string locals =
+          spawns_ ? "" : fmt::format("chan from = c[{}], to = c[{}]; ", self_, (self_ + 1) % processes_);
+      text += fmt::format("{}proctype p{}({}){} {{\n  byte x, y; {}\n  {}{}\n}}\n",
+                          spawns_                    ? ""
+                          : self_ == 0 && chance(20) ? "active [2] "
+                                                     : "active ",
                           self_, spawns_ ? "chan from, to" : "", provided, locals,
-                          loops ? fmt::format("{}do :: {} {} od", chance(50) ? "end: " : "", body, chance(30) ? ":: " + sequence(1) : "") : body,
-                          labelled_ ? "" : ";\n  mark: skip");
+                          loops ? fmt::format("{}do :: {} {} od", chance(50) ? "end: " : "", body,
+                                              chance(30) ? ":: " + sequence(1) : "")
+                                : body,
+                          labelled_ ? "" : ";\n  mark: assert(x + y != 3)");
       starts += fmt::format("run p{}(c[{}], c[{}]); ", self_, self_, (self_ + 1) % processes_);
     }
     if (spawns_) text += chance(50) ? "init { atomic { " + starts + "} }\n" : "init { " + starts + "}\n";
@@ -47,11 +55,13 @@ class Writer {
 
   std::string value() {
     const std::string source = variable();
-    return chance(40) ? std::to_string(below(3)) : one_of({source, "(" + source + " + 1) % 3"});
+    return chance(30) ? std::to_string(below(3))
+                      : one_of({source, "(" + source + " + 1) % 3", one_of({"g0", "g1", "a[1]"})});
   }
 
   std::string condition() {
-    if (exotic_ && chance(15)) return one_of({"len(from) > 0", "len(to) == 0", "from?[1]", "_nr_pr > 2", "timeout", "p0@mark", "p0:x == 1"});
+    if (exotic_ && chance(15))
+      return one_of({"len(from) > 0", "len(to) == 0", "from?[1]", "_nr_pr > 2", "timeout", "p0@mark", "p0:x == 1"});
     const std::string left = variable();
     const std::string relation = one_of({" == ", " != ", " < "});
     return left + relation + std::to_string(1 + below(2));
@@ -64,9 +74,10 @@ class Writer {
 
   std::string simple() {
     const int kind = below(100);
+    if (lively_ && kind >= 42 && (kind < 50 || kind >= 62) && chance(70)) return assignment();
     if (kind < 42) return assignment();
     if (kind < 50) return "(" + condition() + ")";
-    if (kind < 58) return "assert(" + condition() + " || " + "x + y != 1)";
+    if (kind < 58) return fmt::format("assert(x + 3 * y != {})", 1 + below(8));
     if (kind < 62) return one_of({"unread = (unread + 1) % 2", "skip"});
     if (kind < 76) return one_of({"to!", "to!", "to!", "to!", "c[0]!", "to!!"}) + std::to_string(below(3));
     if (kind < 93) return one_of({"from?x", "from?y", "from?_", "from?x", "from?1", "c[1]?y", "from??1", "from?<x>"});
@@ -85,7 +96,8 @@ class Writer {
       case 3: return fmt::format("d_step {{ {} -> {} }}", guard, assignment());
       case 4: return fmt::format("do :: x < 2 -> x++; {} :: x >= 2 -> break od", first);
       case 5: return fmt::format("do :: y = 1 - y % 2 :: {} -> break od", guard);
-      case 6: return fmt::format("{{ {{ skip; {} }} unless {{ {} }} }}", first, one_of({guard, "from?x", "r?y", "r!1"}));
+      case 6:
+        return fmt::format("{{ {{ skip; {} }} unless {{ {} }} }}", first, one_of({guard, "from?x", "r?y", "r!1"}));
       default: return fmt::format("if :: {} :: else -> {} fi", one_of({"from?x", "to!1"}), second);
     }
   }
@@ -101,17 +113,22 @@ class Writer {
   }
 
   std::string formula(int depth) {
-    if (depth == 0) return one_of({"(g0 == 1)", "(g0 != 1)", "(g1 == 0)", "(g1 > 0)", "(g2 < 2)", "(a[1] == 1)", "(len(c[1]) > 0)", "p1@mark", "(p1:y == 0)"});
+    if (depth == 0)
+      return one_of({"(g0 == 1)", "(g0 != 1)", "(g1 == 0)", "(g1 > 0)", "(g2 < 2)", "(a[1] == 1)", "(len(c[1]) > 0)",
+                     "p1@mark", "(p1:y == 0)"});
     const std::string left = formula(depth - 1);
     const std::string right = formula(depth - 1);
-    return "(" + one_of({"[] " + left, "<> " + left, "[] <> " + left, "<> [] " + left, left + " U " + right,
-                         "[] (" + left + " -> <> " + right + ")", left + " || " + right}) + ")";
+    return "(" +
+           one_of({"[] " + left, "<> " + left, "[] <> " + left, "[] <> " + left, "<> " + left, "<> [] " + left,
+                   left + " U " + right, "[] (" + left + " -> <> " + right + ")", left + " || " + right}) +
+           ")";
   }
 
   std::mt19937_64 random_;
   int processes_;
   bool spawns_;
   bool exotic_;
+  bool lively_;  ///< Few statements can block, so runs get far.
   int self_ = 0;
   bool labelled_ = false;
 };

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <map>
 
 #include "gyre/engine/planner.hpp"
@@ -19,7 +20,8 @@ class ExplicitProduct {
  public:
   explicit ExplicitProduct(const model::Model& model)
       : automaton_(ltl::translate({ltl::Formula::Op::Not, 0, {model.claims.front().formula}})),
-        program_(lower::lower(model, engine::make_plan(model), {.premises = model.claims.front().atoms, .stutters = true, .traced = true})),
+        program_(lower::lower(model, engine::make_plan(model),
+                              {.premises = model.claims.front().atoms, .stutters = true, .traced = true})),
         tracer_(program_) {
     tracer_.for_each_start([&](const engine::Outcome& start) { return number({start.state, 0}) == 0; });
     for (std::size_t node = 0; node < nodes_.size(); ++node) expand(int(node));
@@ -38,7 +40,8 @@ class ExplicitProduct {
     }
     for (std::size_t node = 0; node < nodes_.size(); ++node) {
       const auto cycle = served.find(component[node]);
-      if (automaton_.states[nodes_[node].second].accepting && cycle != served.end() && (!fair || ~cycle->second == 0)) return true;
+      if (automaton_.states[nodes_[node].second].accepting && cycle != served.end() && (!fair || ~cycle->second == 0))
+        return true;
     }
     return false;
   }
@@ -64,7 +67,9 @@ class ExplicitProduct {
       for (const lower::Move& move : tracer_.moves(outcome)) steps.back().second |= std::uint64_t{1} << move.instance;
       enabled |= steps.back().second;
     }
-    const auto holds = [&](int atom) { return tracer_.engine().marked(*std::ranges::find(program_.marks, atom, &lower::Mark::premise)); };
+    const auto holds = [&](int atom) {
+      return tracer_.engine().marked(*std::ranges::find(program_.marks, atom, &lower::Mark::premise));
+    };
     successors_.emplace_back();
     serves_.emplace_back();
     for (const ltl::Automaton::Edge& edge : automaton_.states[nodes_[node].second].edges) {
@@ -82,7 +87,8 @@ class ExplicitProduct {
   std::map<Node, int> numbers_;
   std::vector<Node> nodes_;
   std::vector<std::vector<int>> successors_;
-  std::vector<std::vector<std::uint64_t>> serves_;  ///< The processes that an edge moves, or that are disabled before it.
+  std::vector<std::vector<std::uint64_t>>
+      serves_;  ///< The processes that an edge moves, or that are disabled before it.
   bool sound_ = true;
 };
 
@@ -97,8 +103,12 @@ TEST(Liveness, AgreesWithAnExplicitSearchOfComponents) {
     std::string outcome;
     for (const bool fair : {false, true}) {
       const search::Order order = seed % 3 == 0 ? search::Order::DepthFirst : search::Order::BreadthFirst;
-      const std::string verdict = verdict_of(check_here(source, {.selection = {.ltl = {"property"}}, .fair = fair, .reduce = false, .order = order}), "liveness");
-      EXPECT_EQ(verdict, product.has_accepting_cycle(fair) ? "violated" : "holds") << "seed " << seed << ", fair " << fair << "\n" << source.text;
+      const std::string verdict = verdict_of(
+          check_here(source, {.selection = {.ltl = {"property"}}, .fair = fair, .reduce = false, .order = order}),
+          "liveness");
+      EXPECT_EQ(verdict, product.has_accepting_cycle(fair) ? "violated" : "holds")
+          << "seed " << seed << ", fair " << fair << "\n"
+          << source.text;
       outcome += verdict.front();
     }
     ++outcomes[outcome];
@@ -113,7 +123,8 @@ TEST(Liveness, FindsACycleNearTheStartOfAHugeSpace) {
     active proctype p() { do :: a++ :: b++ :: c++ :: a + b + c > 100 -> done = 1 :: a == 3 -> busy = !busy od }
     ltl finishes { <> done })");
   for (const search::Order order : {search::Order::BreadthFirst, search::Order::DepthFirst}) {
-    const report::Result result = check_here(source, {.selection = {.ltl = {"finishes"}}, .order = order, .time_limit = 60});
+    const report::Result result =
+        check_here(source, {.selection = {.ltl = {"finishes"}}, .order = order, .time_limit = 60});
     EXPECT_EQ(verdict_of(result, "liveness"), "violated");
     EXPECT_LT(result.states, 100'000);
   }

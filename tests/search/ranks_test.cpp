@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <csignal>
 #include <thread>
 
@@ -15,7 +16,8 @@ constexpr const char* kCounters = R"(
 )";
 constexpr std::uint64_t kCounterStates = 20'736;
 
-constexpr const char* kEndless = "int a, b, c; active proctype p() { do :: a++ :: b++ :: c++ :: assert(a + b + c >= 0) od }";
+constexpr const char* kEndless =
+    "int a, b, c; active proctype p() { do :: a++ :: b++ :: c++ :: assert(a + b + c >= 0) od }";
 
 Words operator+(Words left, const Words& right) {
   left.insert(left.end(), right.begin(), right.end());
@@ -28,13 +30,18 @@ const report::Property& property_of(const report::Result& result, const std::str
 
 class Ranks : public testing::TestWithParam<int> {
  protected:
-  report::Result check(const std::string& text, const Words& options) { return space_.check(Words{space_.write("m.pml", text)} + options, GetParam()); }
+  report::Result check(const std::string& text, const Words& options) {
+    return space_.check(Words{space_.write("m.pml", text)} + options, GetParam());
+  }
 
   Workspace space_;
 };
 
 TEST_P(Ranks, CountEachStateOnce) {
-  for (const Words& options : {Words{}, {"--order", "dfs", "--engine", "native"}, {"--store", "fingerprint"}, {"--batch", "1", "--buffer", "1K"}}) {
+  for (const Words& options : {Words{},
+                               {"--order", "dfs", "--engine", "native"},
+                               {"--store", "fingerprint"},
+                               {"--batch", "1", "--buffer", "1K"}}) {
     const report::Result result = check(kCounters, Words{"--no-reduce", "--ignore", "deadlock"} + options);
     EXPECT_EQ(result.states, kCounterStates) << testing::PrintToString(options);
     EXPECT_EQ(result.transitions, 4 * 11 * 12 * 12 * 12);
@@ -54,9 +61,13 @@ TEST_P(Ranks, CountEachStateOnce) {
 }
 
 TEST_P(Ranks, GiveTheShortestTrailOfEachViolation) {
-  const std::string model = kCounters + std::string("active proctype watch() { end: do :: d_step { c[0] == 3 -> assert(c[1] != 4); assert(c[2] != 9) } od }");
+  const std::string model =
+      kCounters +
+      std::string(
+          "active proctype watch() { end: do :: d_step { c[0] == 3 -> assert(c[1] != 4); assert(c[2] != 9) } od }");
   for (const char* store : {"exact", "fingerprint"}) {
-    const report::Result result = check(model, {"--no-reduce", "--keep-going", "--safety", "--invariant", "c[3] + c[2] < 20", "--store", store});
+    const report::Result result =
+        check(model, {"--no-reduce", "--keep-going", "--safety", "--invariant", "c[3] + c[2] < 20", "--store", store});
     const std::vector<report::Violation>& assertions = property_of(result, "assertions").violations;
     ASSERT_EQ(assertions.size(), 2);
     EXPECT_EQ(assertions[0].steps, 3 + 4 + 1);
@@ -109,7 +120,8 @@ TEST(Search, FillsItsMemoryBudgetAndKeepsToIt) {
   constexpr double kBudget = 64 << 20;
   const Workspace space;
   for (const auto& [ranks, store] : {std::pair{1, "exact"}, {2, "exact"}, {1, "fingerprint"}}) {
-    const report::Result result = space.check({space.write("m.pml", kEndless), "--memory", "64M", "--store", store}, ranks);
+    const report::Result result =
+        space.check({space.write("m.pml", kEndless), "--memory", "64M", "--store", store}, ranks);
     EXPECT_EQ(result.stopped_by, "memory");
     const auto peak = double(std::ranges::max(result.ranks, {}, &report::Rank::peak_memory_bytes).peak_memory_bytes);
     EXPECT_LE(peak, kBudget);
@@ -122,7 +134,8 @@ TEST(Search, EndsAsIncompleteOnASignal) {
   const Workspace space;
   for (const auto& [ranks, number] : {std::pair{1, SIGINT}, {1, SIGTERM}, {3, SIGUSR1}}) {
     remove(space.path("r.json"));
-    const auto program = space.start(Workspace::command({"check", space.write("m.pml", kEndless), "--report", "r.json"}, ranks));
+    const auto program =
+        space.start(Workspace::command({"check", space.write("m.pml", kEndless), "--report", "r.json"}, ranks));
     while (!exists(space.path("r.json")) && !program->poll()) std::this_thread::sleep_for(std::chrono::milliseconds(5));
     kill(program->id(), number);
     const Finished finished = space.finish(*program);
@@ -134,7 +147,8 @@ TEST(Search, EndsAsIncompleteOnASignal) {
 
 TEST(Search, GivesUpOnAStepWithTooManyOutcomes) {
   const Workspace space;
-  const report::Result result = space.check({space.write("m.pml", "int x; init { atomic { do :: x++ :: break od }; assert(x != 5) }"), "--memory", "100M"});
+  const report::Result result = space.check(
+      {space.write("m.pml", "int x; init { atomic { do :: x++ :: break od }; assert(x != 5) }"), "--memory", "100M"});
   EXPECT_EQ(result.stopped_by, "limit");
   EXPECT_EQ(verdict_of(result, "assertion"), "unknown");
 }
@@ -152,7 +166,8 @@ TEST(Search, ListsUnreachedStatementsFromAllRanks) {
   const Workspace space;
   const report::Result result = space.check({space.write("m.pml", R"(byte x;
     active proctype p() { end: do :: x < 50 -> x++ :: x == 17 -> printf("a") :: x == 18 -> printf("b") :: x == 19 -> printf("c")
-      :: x == 51 -> break od })")}, 3);
+      :: x == 51 -> break od })")},
+                                            3);
   ASSERT_FALSE(result.unreached.empty());
   for (const report::UnreachedStatement& statement : result.unreached) EXPECT_EQ(statement.line, 3) << statement.text;
 }

@@ -32,11 +32,13 @@ class Stores : public testing::TestWithParam<Kind> {
   }
 
   /// Each word takes one of `variety` values, spread over all its bits.
-  static std::vector<Word> random_records(const Shape& shape, std::size_t count, std::uint64_t variety, std::uint64_t seed) {
+  static std::vector<Word> random_records(const Shape& shape, std::size_t count, std::uint64_t variety,
+                                          std::uint64_t seed) {
     std::mt19937_64 random(seed);
     std::vector<Word> records;
     for (std::size_t i = 0; i < count; ++i) {
-      for (const int bits : shape.word_bits) records.push_back((random() % variety * 0x9e3779b97f4a7c15) >> (64 - bits));
+      for (const int bits : shape.word_bits)
+        records.push_back((random() % variety * 0x9e3779b97f4a7c15) >> (64 - bits));
       if (shape.linked) records.push_back(random());
     }
     return records;
@@ -49,13 +51,15 @@ class Stores : public testing::TestWithParam<Kind> {
 TEST_P(Stores, KeepTheFirstRecordOfEachStateInOrder) {
   setenv("RC_PARAMS", "seed=1 max_success=40", 0);
   EXPECT_TRUE(rc::check([&](std::uint64_t seed, bool linked) {
-    const auto widths = rc::gen::nonEmpty(rc::gen::container<std::vector<int>>(rc::gen::resize(100, rc::gen::inRange(1, 65))));
+    const auto widths =
+        rc::gen::nonEmpty(rc::gen::container<std::vector<int>>(rc::gen::resize(100, rc::gen::inRange(1, 65))));
     const Shape shape{*rc::gen::resize(9, widths), linked};
     const std::size_t width = shape.record_words();
     const std::size_t count = *rc::gen::resize(100, rc::gen::inRange(1, 6000));
     const std::vector<Word> records = random_records(shape, count, *rc::gen::element(1, 3, 50, 5000), seed);
     const std::unique_ptr<Store> store = make(shape, plenty_);
-    for (std::size_t first = 0; first < count; first += 700) store->insert(&records[first * width], std::min<std::size_t>(700, count - first), width);
+    for (std::size_t first = 0; first < count; first += 700)
+      store->insert(&records[first * width], std::min<std::size_t>(700, count - first), width);
 
     std::set<std::vector<Word>> seen;
     std::vector<Word> expected;
