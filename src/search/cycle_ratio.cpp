@@ -16,7 +16,7 @@ class Gathered {
  public:
   Gathered(Space& space, const model::Model& model, const lower::Program& traced)
       : space_(space),
-        states_(store::make_exact_store({traced.layout.word_bits}, space.budget)),
+        states_(store::make_numbered_store({traced.layout.word_bits}, space.budget)),
         tracer_(traced),
         meter_(model, traced.layout),
         has_claim_(traced.layout.claim != kNone) {}
@@ -108,7 +108,7 @@ class Gathered {
   }
 
   Space& space_;
-  std::unique_ptr<store::ExactStore> states_;
+  std::unique_ptr<store::NumberedStore> states_;
   engine::Tracer tracer_;
   trail::Meter meter_;
   bool has_claim_;

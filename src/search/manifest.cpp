@@ -47,7 +47,7 @@ void serialize(Archive& archive, Manifest& manifest, unsigned /*version*/) {
   transfer(archive, manifest.serial, manifest.identity, manifest.finished_searches, manifest.finished_report,
            manifest.trails);
   transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout, search.generation, search.shards,
-           search.depth, search.next_cycle_search, search.cycle_pass, search.findings, search.reached_statements,
+           search.depth, search.next_pause, search.cycle_pass, search.findings, search.reached_statements,
            search.seen_premises);
 }
 

@@ -33,7 +33,7 @@ struct Manifest {
     std::uint64_t generation = 0;
     std::vector<Shard> shards;
     std::uint64_t depth = 0;
-    std::uint64_t next_cycle_search = 0;
+    std::uint64_t next_pause = 0;
     int cycle_pass = lower::kNone;
     std::vector<Finding> findings;
     std::vector<int> reached_statements;

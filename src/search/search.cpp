@@ -35,7 +35,7 @@ Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan pl
       space_(cluster, program_, settings, supervisor, earlier_states),
       findings_(space_, faults_of_interest(program_, interest)),
       exploration_(space_, findings_, liveness_ ? CycleSearch::kBytesPerState : 0),
-      next_cycle_search_(liveness_ && !goal.is_ratio() && !settings.keep_going ? kFirstCycleSearch : kNever) {}
+      next_pause_(liveness_ && !goal.is_ratio() && !settings.keep_going ? kFirstCycleSearch : kNever) {}
 
 std::uint64_t Search::restore_from(const CheckpointFolder& folder) {
   const Manifest::Search& saved = folder.found()->search;
@@ -52,7 +52,7 @@ std::uint64_t Search::restore_from(const CheckpointFolder& folder) {
   }
   reached_statements.insert(saved.reached_statements.begin(), saved.reached_statements.end());
   seen_premises.insert(saved.seen_premises.begin(), saved.seen_premises.end());
-  next_cycle_search_ = saved.next_cycle_search;
+  next_pause_ = saved.next_pause;
   space_.depth = saved.depth;
   return space_.combine(space_.store->size(), cluster::Combine::Sum);
 }
@@ -63,7 +63,7 @@ Manifest::Search Search::save(const CheckpointFolder& folder) {
   Manifest::Search saved{.plan = plan_,
                          .layout = layout_digest(program_.layout),
                          .depth = space_.combine(space_.depth, cluster::Combine::Max),
-                         .next_cycle_search = next_cycle_search_,
+                         .next_pause = next_pause_,
                          .reached_statements = {reached_statements.begin(), reached_statements.end()},
                          .seen_premises = {seen_premises.begin(), seen_premises.end()}};
   for (const auto& [fault, at] : findings_.all())
@@ -103,19 +103,19 @@ void Search::run() {
   space_.deferred_flags = flag::kCheckpoint;
   if (!exploration_.started()) exploration_.seed();
   space_.deferred_flags = 0;
-  for (std::uint64_t next_look = space_.settings.keep_going ? kStatesDespiteError : kNever;;) {
+  for (;;) {
     if (!cycles_) {
-      const Totals totals = exploration_.run(std::min(next_cycle_search_, next_look));
+      const Totals totals = exploration_.run(next_pause_);
       exhaustive_ = totals.waiting == 0;
       if (has_findings() && !space_.settings.keep_going) return;
       if (!exhaustive_ && space_.settings.keep_going) {
         if (has_runtime_error()) return;
-        next_look = 2 * totals.states;
+        next_pause_ = 2 * totals.states;
         continue;
       }
       if (!liveness_ && exhaustive_) return;
       if (!liveness_) continue;
-      if (!exhaustive_) next_cycle_search_ = next_cycle_search_after(totals.states);
+      if (!exhaustive_) next_pause_ = next_cycle_search_after(totals.states);
     }
     const bool whole = space_.combine(exploration_.waiting(), cluster::Combine::Sum) == 0;
     exhaustive_ = false;

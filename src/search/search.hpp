@@ -63,7 +63,7 @@ class Search {
   std::optional<Saver> saver_;
   std::optional<Lasso> lasso_;
   std::optional<std::vector<MeasuredCycle>> best_cycles_;
-  std::uint64_t next_cycle_search_;
+  std::uint64_t next_pause_;  ///< The number of states at which to look for a cycle, or for a reason to give up.
   bool exhaustive_ = false;
 };
 

@@ -18,12 +18,12 @@ constexpr std::size_t kFirstBuckets = 256;
 constexpr double kGrowthLoad = 0.86;
 /// When memory runs short, pages fill further. Even the first page then has room for one more batch.
 constexpr double kTightLoad = 0.91;
+/// A smaller log is in the cache anyway.
+constexpr std::size_t kCachedWords = 128 << 10;
 constexpr std::size_t kPrefetchDistance = 24;
 
 // Other constants than those of hash_words(), which has already chosen the rank.
-std::uint64_t hash_of(Word word) {
-  return fold_multiply(fold_multiply(word ^ 0xa0761d6478bd642f, 0xe7037ed1a0b428db), 0x8ebc6af09c88c6e3);
-}
+std::uint64_t hash_of(Word word) { return fold_multiply(word ^ 0xa0761d6478bd642f, 0xe7037ed1a0b428db); }
 
 }  // namespace
 
@@ -74,15 +74,21 @@ void Interner::intern(const Word* words, std::size_t count, std::uint32_t* ids) 
     homes[i] = home(pages_[page_of(hashes[i])], hashes[i]);
     __builtin_prefetch(homes[i]);
   }
-  for (std::size_t i = 0; i < count; ++i) {
+  const auto guess = [&](std::size_t i) {
     const std::uint32_t slots = homes[i]->matching(std::uint8_t(hashes[i]));
-    ids[i] = homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0);
-    log_.prefetch(ids[i]);
+    return ids[i] = homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0);
+  };
+  const auto settle = [&](std::size_t i) { ids[i] = find_or_add(words[i], hashes[i], page_of(hashes[i]), homes[i]); };
+  if (log_.size() == 0) {
+    for (std::size_t i = 0; i < count; ++i) settle(i);
+  } else if (log_.size() < kCachedWords) {
+    sift(
+        count, [&](std::size_t i) { return log_[guess(i)] != words[i]; }, settle);
+  } else {
+    for (std::size_t i = 0; i < count; ++i) log_.prefetch(guess(i));
+    sift(
+        count, [&](std::size_t i) { return log_[ids[i]] != words[i]; }, settle);
   }
-  const bool empty = log_.size() == 0;
-  sift(
-      count, [&](std::size_t i) { return empty | (log_[ids[i]] != words[i]); },
-      [&](std::size_t i) { ids[i] = find_or_add(words[i], hashes[i], page_of(hashes[i]), homes[i]); });
 }
 
 void Interner::replace_by_ids(Word* words, std::size_t count) {

@@ -12,12 +12,21 @@ static_assert(std::endian::native == std::endian::little, "narrow words and shar
 /// Words with the unused high bits of both their halves left out, in a whole number of bytes each.
 /// Reading and writing touch up to eight bytes past the last one.
 struct Narrow {
+  std::uint64_t high_mask = ~std::uint64_t{0} << 32;
+  std::uint32_t low_mask = ~std::uint32_t{0};
   std::uint8_t low_bits = 32;
   std::uint8_t bits = 64;
   std::uint8_t stride = 8;
+  std::uint8_t gap = 0;
 
   static Narrow of(int low_bits, int bits) {
-    return {std::uint8_t(low_bits), std::uint8_t(bits), std::uint8_t((bits + 7) / 8)};
+    const std::uint64_t low_mask = (std::uint64_t{1} << low_bits) - 1;
+    return {~std::uint64_t{0} >> (64 - bits) & ~low_mask,
+            std::uint32_t(low_mask),
+            std::uint8_t(low_bits),
+            std::uint8_t(bits),
+            std::uint8_t((bits + 7) / 8),
+            std::uint8_t(32 - low_bits)};
   }
 
   static Narrow fitting(std::span<const std::uint64_t> words) {
@@ -38,8 +47,7 @@ struct Narrow {
   std::uint64_t read(const char* bytes, std::size_t index) const {
     std::uint64_t packed = 0;
     std::memcpy(&packed, bytes + index * stride, sizeof packed);
-    packed &= ~std::uint64_t{0} >> (64 - bits);
-    return (packed & ((std::uint64_t{1} << low_bits) - 1)) | packed >> low_bits << 32;
+    return (packed & low_mask) | (packed & high_mask) << gap;
   }
 };
 

@@ -20,15 +20,17 @@ class Tree {
   void unfold(const Word* roots, std::size_t count, const PackedLog& parts, Word* states, std::size_t stride);
 
  private:
-  /// A word of the state, or the codes of two children side by side. A value of up to 32 bits is its own code.
+  /// Bits of a word of the state, or the codes of two children side by side. A short value is its own code.
   struct Node {
     int word = -1;
+    int shift = 0;
+    int bits = 0;
     bool interned = false;
     int left = -1;
     int right = -1;
   };
 
-  int build(const std::vector<int>& word_bits, int first, int last);
+  int build(const std::vector<Node>& leaves, int first, int last);
   void compute(int id, const Word* states, std::size_t count, std::size_t stride, Interner& parts, Word* values);
   void expand(int id, Word* values, std::size_t count, const PackedLog& parts, Word* states, std::size_t stride);
 

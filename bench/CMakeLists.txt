@@ -1,0 +1,7 @@
+find_package(benchmark REQUIRED)
+file(GLOB benchmarks CONFIGURE_DEPENDS *_bench.cpp)
+foreach(source IN LISTS benchmarks)
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE gyre_cluster gyre_store benchmark::benchmark)
+endforeach()

@@ -1,0 +1,154 @@
+#include <gmock/gmock.h>
+
+#include <sstream>
+
+#include "cli/quantities.hpp"
+#include "harness/harness.hpp"
+
+namespace gyre::harness {
+namespace {
+
+namespace fs = std::filesystem;
+using testing::HasSubstr;
+
+const fs::path kSource = GYRE_SOURCE_DIR;
+
+std::size_t occurrences(const std::string& text, const std::string& part) {
+  std::size_t count = 0;
+  for (std::size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1)) ++count;
+  return count;
+}
+
+TEST(Quantities, AreReadAsUsersWriteThem) {
+  for (const char* size : {"512M", "512m", "512MB", "512MiB", "0.5G", "536870912"})
+    EXPECT_EQ(cli::parse_size(size), 512 << 20) << size;
+  for (const char* size : {"", "M", "-1G", "0", "1e9", "5X", "5 M", "1MM", "nan", "99999999P"})
+    EXPECT_EQ(cli::parse_size(size), std::nullopt) << size;
+  for (const char* time : {"5400", "5400s", "90m", "1.5h", "1h30m", "01:30:00", "90:00", "0-01:30:00"})
+    EXPECT_EQ(cli::parse_duration(time), 5400) << time;
+  for (const char* time : {"", "h", "-5s", "1h30", "5y", "1:", "1:2:3:4", "1-2:00", "inf"})
+    EXPECT_EQ(cli::parse_duration(time), std::nullopt) << time;
+}
+
+TEST(Usage, ErrorsGiveOneMessageAndExitCode2OnAnyNumberOfRanks) {
+  const Workspace space;
+  space.write("good.pml", "byte x; init { x++ } ltl grows { <> (x > 0) }");
+  space.write("bad.pml", "byte x;\ninit { y++ }");
+  const std::vector<std::pair<Words, std::string>> cases{
+      {{"check", "missing.pml"}, "missing.pml"},
+      {{"check", "bad.pml"}, "bad.pml:2:8: error"},
+      {{"check", "good.pml", "--keep-goin"}, "did you mean '--keep-going'"},
+      {{"check", "good.pml", "--ltl", "grws"}, "did you mean 'grows'"},
+      {{"check", "good.pml", "--report", "nowhere/r.json"}, "nowhere/r.json"},
+      {{"check", "good.pml", "--store", "fingerprint"}, "needs exact states"},
+      {{"check", "good.pml", "--report", "good.pml"}, "would overwrite"},
+      {{"check", "good.pml", "--memory", "lots"}, "'lots' is not a size"},
+      {{"check", "good.pml", "--order", "random"}, "not one of bfs, dfs"},
+      {{"check", "good.pml", "--resume"}, "--checkpoint"},
+      {{"check", "good.pml", "--trail-dir", "good.pml"}, "--trail-dir"},
+      {{"check"}, "MODEL"},
+      {{"chekc", "good.pml"}, "did you mean 'check'"},
+      {{}, "a command is missing"},
+  };
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    for (const int ranks : i < 5 ? std::vector{1, 3} : std::vector{1}) {
+      const Finished finished = space.gyre(cases[i].first, ranks);
+      EXPECT_EQ(finished.code, 2) << finished.err;
+      EXPECT_THAT(finished.err, HasSubstr(cases[i].second));
+      EXPECT_EQ(occurrences(finished.err, "error:"), 1) << finished.err;
+      EXPECT_EQ(finished.out, "");
+    }
+  }
+}
+
+TEST(Usage, EachCommandHasHelpWithExamples) {
+  const Workspace space;
+  for (const std::string command : {"check", "replay", "simulate", "compile", "report", "graph"}) {
+    const Finished help = space.gyre({command, "--help"});
+    EXPECT_EQ(help.code, 0);
+    EXPECT_THAT(help.out, HasSubstr("Examples:\n  gyre " + command));
+  }
+}
+
+TEST(Check, ListsExactlyTheSelectedProperties) {
+  const Workspace space;
+  space.write("m.pml",
+              "byte x; init { accept: x = N } ltl up { <> (x > 0) } ltl { [] (x < 9) } never { do :: x < 9 od }");
+  const auto names = [&](Words options) {
+    options.insert(options.end(), {"m.pml", "-D", "N=2"});
+    std::string listed;
+    for (const report::Property& property : space.check(options).properties) listed += property.name + ";";
+    return listed;
+  };
+  EXPECT_THAT(names({}),
+              testing::MatchesRegex("assertions;deadlock;run-time errors;up;ltl_0;never[_0-9]*;accept-cycles;"));
+  EXPECT_EQ(names({"--safety", "--ignore", "deadlock"}), "assertions;run-time errors;");
+  EXPECT_EQ(names({"--invariant", "x <= N"}), "invariant;run-time errors;");
+  EXPECT_EQ(names({"--ltl", "ltl_0", "--formula", "[] (x != 1)", "--formula", "[](x < 3)", "--non-progress"}),
+            "ltl_0;formula;formula_2;non-progress;");
+}
+
+TEST(Check, PrintsOneSummaryAndPutsTrailsWhereItIsTold) {
+  const Workspace space;
+  const Finished finished =
+      space.gyre({"check", space.write("my modèle, v2.pml", "init { assert(false) }"), "--trail-dir", "a/b"}, 3);
+  EXPECT_EQ(finished.code, 1);
+  EXPECT_EQ(occurrences(finished.out, "Result: violated"), 1);
+  EXPECT_TRUE(exists(space.path("a/b/my modèle, v2.assertions.trail")));
+}
+
+TEST(Check, TakesItsMemoryBudgetFromSlurm) {
+  Workspace space;
+  space.environment.emplace_back("SLURM_MEM_PER_NODE=1000");
+  const report::Result result = space.check({space.write("m.pml", "init { skip }")}, 2);
+  EXPECT_NEAR(double(result.ranks[1].memory_budget_bytes), 0.9 * 500 * (1 << 20), 1);
+}
+
+// The files in fixtures/ were written by the first version of each format. They are never written again: if one of
+// these tests fails, the change needs a new format and a migration.
+const fs::path kFixtures = kSource / "tests/cli/fixtures";
+
+TEST(StoredFormats, TrailsOfFormat1Replay) {
+  const Workspace space;
+  int trails = 0;
+  for (const fs::directory_entry& entry : fs::directory_iterator(kFixtures / "trails-1")) {
+    const Finished replayed = space.gyre({"replay", entry.path()});
+    EXPECT_EQ(replayed.code, 0) << replayed.err;
+    ++trails;
+  }
+  EXPECT_GE(trails, 6);
+}
+
+TEST(StoredFormats, ACompiledModelOfFormat1IsChecked) {
+  const Workspace space;
+  const report::Result result = space.check({kFixtures / "compiled-1.gyre", "--no-reduce", "--safety"});
+  EXPECT_EQ(result.states, space.check({kFixtures / "ring.pml", "--no-reduce", "--safety"}).states);
+  std::string damaged = read_file(kFixtures / "compiled-1.gyre");
+  damaged[damaged.size() / 2] ^= 1;
+  EXPECT_THAT(space.gyre({"check", space.write("damaged", damaged)}).err, HasSubstr("damaged; compile it again"));
+}
+
+TEST(StoredFormats, CheckpointsOfFormat1Resume) {
+  int checkpoints = 0;
+  for (const fs::directory_entry& entry : fs::directory_iterator(kFixtures / "checkpoints-1")) {
+    const Workspace space;
+    fs::copy(entry, space.path("saved"));
+    fs::copy(kFixtures / "ring.pml", space.path("ring.pml"));
+    Words options{"ring.pml"};
+    std::istringstream words(read_file(entry.path() / "options"));
+    for (std::string word; words >> word;) options.push_back(word);
+    const report::Result unbroken = space.check(options);
+    options.insert(options.end(), {"--checkpoint", "saved", "--resume"});
+    const report::Result resumed = space.check(options, 2);
+    EXPECT_GT(resumed.resumed_states.value_or(0), 0) << entry.path();
+    EXPECT_LT(resumed.resumed_states.value_or(0), unbroken.states) << entry.path();
+    EXPECT_EQ(resumed.states, unbroken.states) << entry.path();
+    EXPECT_EQ(verdict_of(resumed, "assertion"), verdict_of(unbroken, "assertion"));
+    EXPECT_EQ(verdict_of(resumed, "liveness"), verdict_of(unbroken, "liveness"));
+    ++checkpoints;
+  }
+  EXPECT_GE(checkpoints, 3);
+}
+
+}  // namespace
+}  // namespace gyre::harness

@@ -1,0 +1,1 @@
+gyre_tests(trail test_harness)
