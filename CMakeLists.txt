@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(gyre VERSION 0.1.0 DESCRIPTION "Distributed-memory model checker" LANGUAGES C CXX)
 
-option(GYRE_TESTS "Build the tests" ON)
+option(GYRE_TESTS "Build the tests and benchmarks" ON)
 option(GYRE_WERROR "Treat warnings as errors" OFF)
 option(GYRE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -35,5 +35,8 @@ foreach(part IN LISTS parts test_parts)
   get_filename_component(folder "${part}" DIRECTORY)
   add_subdirectory("${folder}")
 endforeach()
+if(GYRE_TESTS)
+  add_subdirectory(bench)
+endif()
 
 include(cmake/Install.cmake)
