@@ -167,7 +167,8 @@ void leave_edge(Scope scope, const Edge& edge, Label done) {
       scope.report(Fault::Kind::Claim, "the claim reaches its end");
       return scope.code.jump(done);
     }
-  } else {
+  } else if (!edge.keeps_control || scope.type().locations[edge.target].when_blocked != WhenBlocked::Fail) {
+    // A d_step is one statement, so all of it sees who moved before.
     scope.store(scope.layout().last_pid, scope.load(scope.self().pid));
   }
   if (edge.keeps_control && !exits) return go_on(scope, edge.target, done);

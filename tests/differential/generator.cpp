@@ -180,8 +180,9 @@ class Generator {
   std::string unless(const Context& context) {
     Context inner = context.deeper();
     inner.first = false;
-    const std::string main =
-        dice_.percent(25) && !context.in_atomic ? choice(inner, true) : "{ " + sequence(inner) + " }";
+    const std::string main = dice_.percent(25) && !context.in_atomic
+                                 ? choice(inner, true)
+                                 : (context.in_atomic ? "{ h = 1; " : "{ ") + sequence(inner) + " }";
     words_.in_d_step = false;
     const std::string escape = dice_.percent(25) && !has_.rendezvous ? choice(context.deeper(), false) : guard(context);
     return join({"skip; ", main, " unless { ", escape, dice_.percent(50) ? "; " + sequence(inner) : "", " }"});
