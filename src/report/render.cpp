@@ -14,7 +14,7 @@ constexpr std::size_t kWidestColumn = 32;
 constexpr std::size_t kLineWidth = 100;
 
 std::string actor_of(const Move& move) {
-  return printable(move.pid < 0 ? move.process : fmt::format("{}({})", move.process, move.pid));
+  return printable(move.pid < 0 ? move.process : fmt::format("{}[{}]", move.process, move.pid));
 }
 
 // The folder is the same on nearly every line, and would leave no room for the statement.

@@ -130,13 +130,13 @@ TEST(Render, ShowsEachStepWithItsEffects) {
   EXPECT_EQ(render(fixture().properties[1].counterexample.value_or(Counterexample{})), R"(Files are in models/
 Initial state:
   got = 0, wire = []
-  1  sender(0)    relay.pml:7   wire!data,1
+  1  sender[0]    relay.pml:7   wire!data,1
                                   sends data,1 to wire
                                   wire = [data,1]
-  2  receiver(1)  relay.pml:12  wire?data,got
+  2  receiver[1]  relay.pml:12  wire?data,got
                                   receives data,1 from wire, sent in step 1
                                   wire = [], got = 1
-     receiver(1)  relay.pml:13  printf("got %d\n", got)
+     receiver[1]  relay.pml:13  printf("got %d\n", got)
                                   prints: got 1
 ---- The cycle starts here: the steps below repeat for ever. ----
   3  delivery                   !done

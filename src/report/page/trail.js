@@ -19,7 +19,7 @@ function unpackTrail(data) {
   });
   return {
     moves,
-    lanes: byPid.map(i => data.lanes[i]).map(([pid, name]) => pid < 0 ? name : `${name}(${pid})`),
+    lanes: byPid.map(i => data.lanes[i]).map(([pid, name]) => pid < 0 ? name : `${name}[${pid}]`),
     initial: pairs(data.initial),
     firstOfCycle: data.cycleStart === null ? -1 : moves.findIndex(move => move.step > data.cycleStart),
     sources: sourcesOf(data),
