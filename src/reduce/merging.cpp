@@ -38,8 +38,9 @@ std::vector<std::vector<bool>> find_passable_locations(const Model& model, const
     const int size = int(model.process_types[type].locations.size());
     std::vector<bool>& here = passable.emplace_back(size);
     std::vector<std::vector<int>> leads_to(size);
+    const std::vector<std::optional<QuietStep>> quiet = steps.of_type(type);
     for (int location = 0; location < size; ++location) {
-      const std::optional<QuietStep> step = steps.from(type, location);
+      const std::optional<QuietStep>& step = quiet[location];
       here[location] = step && step->deterministic &&
                        std::ranges::all_of(step->accesses, [&](int id) { return private_access[id]; }) &&
                        model.process_types[type].locations[location].when_blocked == Location::WhenBlocked::Yield;

@@ -30,10 +30,9 @@ class Analysis {
 
   Independence run() {
     for (int type = 0; type < std::ssize(model_.process_types); ++type) {
-      Steps steps(model_.process_types[type].locations.size());
-      for (int location = 0; location < std::ssize(steps); ++location) {
-        steps[location] = steps_.from(type, location);
-        if (steps[location] && odds_of(*steps[location]) == Odds::Never) steps[location].reset();
+      Steps steps = steps_.of_type(type);
+      for (std::optional<QuietStep>& step : steps) {
+        if (step && odds_of(*step) == Odds::Never) step.reset();
       }
       if (sabotage_ != Sabotage::CycleCondition) {
         break_idle_loops(steps);

@@ -137,4 +137,23 @@ std::optional<QuietStep> QuietSteps::from(int type, int location) const {
   return step;
 }
 
+std::vector<std::optional<QuietStep>> QuietSteps::of_type(int type_id) const {
+  const ProcessType& type = model_.process_types[type_id];
+  std::vector<bool> starts(type.locations.size());
+  starts[type.start] = true;
+  for (std::size_t id = 0; id < starts.size(); ++id) {
+    const Location& location = type.locations[id];
+    if (location.when_blocked == Location::WhenBlocked::Yield && (type.provided || !never_blocks(location)))
+      starts[id] = true;
+    for (const Edge& edge : location.edges) {
+      if (!edge.keeps_control || edge.transfer) starts[edge.target] = true;
+    }
+  }
+  std::vector<std::optional<QuietStep>> steps(starts.size());
+  for (int id = 0; id < std::ssize(starts); ++id) {
+    if (starts[id]) steps[id] = from(type_id, id);
+  }
+  return steps;
+}
+
 }  // namespace gyre::reduce

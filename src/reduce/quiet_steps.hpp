@@ -27,14 +27,15 @@ class QuietSteps {
  public:
   QuietSteps(const model::Model& model, const Observer& observer);
 
-  /// Empty if some step from there is not quiet.
-  std::optional<QuietStep> from(int type, int location) const;
+  /// By location; empty where no step starts, or one is not quiet.
+  std::vector<std::optional<QuietStep>> of_type(int type) const;
 
   const model::ChannelFlow& flow() const { return flow_; }
   const Population& population() const { return population_; }
   const AccessTable& table() const { return table_; }
 
  private:
+  std::optional<QuietStep> from(int type, int location) const;
   void note_watched(const model::Expr& expr);
   void note_tested_offers();
   bool is_quiet(int type, int location, int edge) const;
