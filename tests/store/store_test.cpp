@@ -70,6 +70,28 @@ TEST_P(Stores, KeepTheFirstRecordOfEachStateInOrder) {
   }));
 }
 
+TEST_P(Stores, KeepWideStatesThatChangeInFewPlaces) {
+  const Shape shape{std::vector<int>(45, 50)};
+  const std::unique_ptr<Store> store = make(shape, plenty_);
+  std::mt19937_64 random(1);
+  std::vector<Word> state(shape.words());
+  std::set<std::vector<Word>> seen;
+  std::vector<Word> expected;
+  for (int round = 0; round < 2000; ++round) {
+    std::vector<Word> batch;
+    for (std::size_t size = 1 + random() % 5; size > 0; --size) {
+      state[random() % state.size()] ^= random() % 2;
+      batch.insert(batch.end(), state.begin(), state.end());
+      if (seen.insert(state).second) expected.insert(expected.end(), state.begin(), state.end());
+    }
+    store->insert(batch.data(), batch.size() / state.size(), state.size());
+  }
+  EXPECT_EQ(records_of(*store, shape), expected);
+  std::vector<Word> at_once(expected.size());
+  store->read(0, store->size(), at_once.data(), nullptr);
+  EXPECT_EQ(at_once, expected);
+}
+
 // Dense pairs fill narrow slots, scattered ones wide slots, and the change from one to the other converts pages.
 TEST_P(Stores, GrowWithoutLosingOrInventingAState) {
   constexpr std::uint64_t kStates = 3'000'000;
