@@ -176,12 +176,9 @@ class Generator {
     const Term<int> b = variable();
     const Term<List> l = list(2);
     const Term<bool> c = test(1);
-    const auto set = [](Variables s, int Variables::*field, const List& values) {
+    const auto set = [](State s, int Variables::*field, const List& values) {
       std::vector<Variables> results;
-      for (const int value : values) {
-        s.*field = stored(value);
-        results.push_back(s);
-      }
+      for (const int value : values) results.emplace_back(s).*field = stored(value);
       return results;
     };
     switch (below(concurrent_ ? 8 : 4)) {

@@ -10,14 +10,18 @@ struct Local {
   Stack stack;
   Variables variables;
 
-  auto operator<=>(const Local&) const = default;
+  bool operator<(const Local& other) const {
+    return std::tie(stack, variables) < std::tie(other.stack, other.variables);
+  }
 };
 
 struct System {
   std::vector<Local> processes;
   std::vector<std::pair<int, int>> history;
 
-  auto operator<=>(const System&) const = default;
+  bool operator<(const System& other) const {
+    return std::tie(processes, history) < std::tie(other.processes, other.history);
+  }
 };
 
 /// The rules Loop, Seq, Choose1 and Choose2: each way to bring a basic command to the top.

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <compare>
 #include <functional>
 #include <memory>
 #include <random>
 #include <set>
 #include <string>
+#include <tuple>
 #include <vector>
 
 /// Random programs, each as text and as the papers' abstract syntax, and the papers' rules for running them.
@@ -21,7 +21,9 @@ struct Variables {
   std::vector<int> xs;
   int v = 0;  ///< What the step has received; 0 between steps.
 
-  auto operator<=>(const Variables&) const = default;
+  auto key() const { return std::tie(x, y, xs, v); }
+  bool operator==(const Variables& other) const { return key() == other.key(); }
+  bool operator<(const Variables& other) const { return key() < other.key(); }
 };
 
 /// Thrown by an expression without a value, and by a store that leaves its bounds.
