@@ -173,7 +173,7 @@ class Generator {
   std::string d_step(const Context& context) {
     Context inner = context.deeper();
     inner.in_atomic = inner.in_d_step = words_.in_d_step = true;
-    const std::string head = dice_.percent(50) ? "" : words_.transfer() + "; ";
+    const std::string head = dice_.percent(50) ? words_.transfer() + "; " : has_.rendezvous ? "skip; " : "";
     return join({"d_step { ", head, sequence(inner), "; ", words_.effect(), " }"});
   }
 
