@@ -53,9 +53,10 @@ class Queue {
     return position;
   }
 
-  void insert(const std::vector<Value>& message, bool sorted) {
+  /// `key` is what a sorted send sorts by; it is empty for any other.
+  void insert(const std::vector<Value>& message, const std::vector<Value>& key) {
     const Value count = Builder::narrowed(length(), {0, channel_.type.capacity - 1});
-    const Value position = sorted ? make_gap(message, count) : count;
+    const Value position = key.empty() ? count : make_gap(key, count);
     for (std::size_t i = 0; i < message.size(); ++i) code_.store(address(position, i), message[i]);
     code_.store(head_, code_.compute(Op::Add, count, 1));
   }
@@ -260,7 +261,12 @@ void perform_buffered(Scope& scope, const Transfer& transfer) {
     Queue queue(scope, channel);
     if (transfer.sends()) {
       const std::vector<Value> message = compose(scope, transfer, channel);
-      queue.insert(message, transfer.kind == Transfer::Kind::SortedSend);
+      // As in Spin, a message is sorted by its values before they are cut to the types of the fields.
+      std::vector<Value> key;
+      for (const MessageField& field : transfer.fields) {
+        if (transfer.kind == Transfer::Kind::SortedSend) key.push_back(evaluate(scope, field.value));
+      }
+      queue.insert(message, key);
       return announce(scope, Note::Kind::Send, channel.number, message);
     }
     const bool anywhere = transfer.kind == Transfer::Kind::RandomReceive;

@@ -102,6 +102,8 @@ int Declarations::channel_type(const syntax::Variable& variable) {
     expressions_.spend(*name.name, values_of(field));
     add_fields(field, type.fields);
   }
+  // Spin gives a message of one bit a whole byte.
+  if (type.fields.size() == 1 && type.fields[0].max == 1 && !model_.strict_ranges) type.fields[0] = {};
   model_.channel_types.push_back(std::move(type));
   return int(model_.channel_types.size()) - 1;
 }
