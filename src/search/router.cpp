@@ -12,14 +12,18 @@
 namespace gyre::search {
 namespace {
 
-/// Small enough to stay in the second-level cache.
-constexpr std::size_t kRecentWords = 32 << 10;
+/// The memory of recent states stays in the cache. It starts small, since a short search would only pay for it.
+constexpr std::size_t kFirstRecentWords = 4 << 10;
+constexpr std::size_t kRecentWords = 128 << 10;
+constexpr std::uint64_t kRecordsBeforeGrowing = 200'000;
 constexpr std::size_t kBatchWords = 32 << 10;
 
 }  // namespace
 
-Router::Router(std::size_t state_words, std::size_t record_words, int rank, int ranks, bool drops_repeats)
-    : state_words_(state_words),
+Router::Router(std::size_t state_words, std::size_t record_words, int rank, int ranks, bool drops_repeats,
+               const store::Budget& budget)
+    : budget_(budget),
+      state_words_(state_words),
       record_words_(record_words),
       rank_(rank),
       ranks_(ranks),
@@ -27,13 +31,16 @@ Router::Router(std::size_t state_words, std::size_t record_words, int rank, int 
       own_((batch_ + 1) * record_words),
       foreign_(own_.size()),
       owners_(batch_ + 1) {
-  if (!drops_repeats) return;
-  const std::size_t slots = std::bit_floor(std::max<std::size_t>(kRecentWords / state_words, 2));
-  recent_.resize(slots * state_words);
+  if (drops_repeats) make_room_for_recent(kFirstRecentWords);
+}
+
+void Router::make_room_for_recent(std::size_t words) {
+  const std::size_t slots = std::bit_floor(std::max<std::size_t>(words / state_words_, 2));
+  recent_.assign(slots * state_words_, 0);
   recent_mask_ = slots - 1;
   // Zeros are a state too: fill their slot with a state that belongs elsewhere, and so is never looked for there.
   const auto slot_of = [&](const Word* state) {
-    return &recent_[(hash_words(state, state_words) & recent_mask_) * state_words];
+    return &recent_[(hash_words(state, state_words_) & recent_mask_) * state_words_];
   };
   Word* const zeros = slot_of(recent_.data());
   while (slot_of(zeros) == zeros) ++*zeros;
@@ -92,6 +99,10 @@ Router::Sorted Router::sort_as(const Word* records, std::size_t count) {
 Router::Sorted Router::sort(const Word* records, std::size_t count) {
   const bool alone = ranks_ == 1;
   if (alone && recent_mask_ == 0) return {records, count};
+  if (recent_mask_ != 0 && records_ < kRecordsBeforeGrowing && (records_ += count) >= kRecordsBeforeGrowing &&
+      budget_.affords(kRecentWords * sizeof(Word))) {
+    make_room_for_recent(kRecentWords);
+  }
   switch (state_words_ == record_words_ ? state_words_ : 0) {
     case 1: return alone ? sort_as<1, true>(records, count) : sort_as<1, false>(records, count);
     case 2: return alone ? sort_as<2, true>(records, count) : sort_as<2, false>(records, count);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "gyre/lower/layout.hpp"
+#include "gyre/store/budget.hpp"
 
 namespace gyre::search {
 
@@ -28,7 +29,8 @@ class Router {
     std::size_t foreign_count = 0;
   };
 
-  Router(std::size_t state_words, std::size_t record_words, int rank, int ranks, bool drops_repeats);
+  Router(std::size_t state_words, std::size_t record_words, int rank, int ranks, bool drops_repeats,
+         const store::Budget& budget);
 
   /// The most records in one call.
   std::size_t batch() const { return batch_; }
@@ -36,9 +38,11 @@ class Router {
   Sorted sort(const Word* records, std::size_t count);
 
  private:
+  void make_room_for_recent(std::size_t words);
   template <std::size_t kWords, bool kAlone>
   Sorted sort_as(const Word* records, std::size_t count);
 
+  const store::Budget& budget_;
   std::size_t state_words_;
   std::size_t record_words_;
   std::uint32_t rank_;
@@ -46,6 +50,7 @@ class Router {
   std::size_t batch_;
   std::vector<Word> recent_;
   std::size_t recent_mask_ = 0;
+  std::uint64_t records_ = 0;
   std::vector<Word> own_;
   std::vector<Word> foreign_;
   std::vector<std::uint32_t> owners_;

@@ -83,7 +83,7 @@ void Space::open(std::size_t extra_words, bool drops_repeats) {
   record_words_ = words + extra_words;
   exchange_.emplace(cluster.transport(),
                     cluster::Exchange::Options{record_words_, buffer_bytes, settings.batch_states});
-  router_.emplace(words, record_words_, cluster.rank(), cluster.size(), drops_repeats);
+  router_.emplace(words, record_words_, cluster.rank(), cluster.size(), drops_repeats, budget);
 }
 
 std::uint64_t Space::combine(std::uint64_t value, cluster::Combine how) {
