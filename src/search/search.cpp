@@ -35,7 +35,9 @@ Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan pl
       space_(cluster, program_, settings, supervisor, earlier_states),
       findings_(space_, faults_of_interest(program_, interest)),
       exploration_(space_, findings_, liveness_ ? CycleSearch::kBytesPerState : 0),
-      next_pause_(liveness_ && !goal.is_ratio() && !settings.keep_going ? kFirstCycleSearch : kNever) {}
+      next_pause_(settings.keep_going             ? kStatesDespiteError
+                  : liveness_ && !goal.is_ratio() ? kFirstCycleSearch
+                                                  : kNever) {}
 
 std::uint64_t Search::restore_from(const CheckpointFolder& folder) {
   const Manifest::Search& saved = folder.found()->search;
