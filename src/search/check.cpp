@@ -103,6 +103,7 @@ class Run {
     result_.reductions = std::move(earlier.reductions);
     result_.notes = std::move(earlier.notes);
     on_leader([&] { violations_.restore(manifest.trails, result_); });
+    plan_ = manifest.search.plan;
     if (!manifest.search.shards.empty()) unrestored_ = &manifest.search;
     saved_ = true;
   }
@@ -159,7 +160,7 @@ class Run {
     Manifest manifest{.finished_searches = finished_,
                       .finished_report = leads_ ? report::to_json(finished) : "",
                       .trails = violations_.trails()};
-    if (current != nullptr) manifest.search = current->save(*folder_);
+    manifest.search = current != nullptr ? current->save(*folder_) : Manifest::Search{*plan_};
     folder_->commit(std::move(manifest));
     supervisor_.note_checkpoint();
     saved_ = true;
@@ -171,7 +172,7 @@ class Run {
   void decide(const Agenda::Item& item) {
     const Subject subject(model_, item.goal, settings_);
     list_reductions(subject, item);
-    if (unrestored_ != nullptr) plan_ = unrestored_->plan;
+
     if (!plan_) plan_ = engine::make_plan(model_);
     const auto interest = [&](const lower::Fault& fault) {
       return fault.kind == lower::Fault::Kind::Runtime || property_of(agenda_, item, model_, fault) != kNone;
@@ -180,7 +181,8 @@ class Run {
       std::optional<Search> search;
       std::uint32_t stop = 0;
       try {
-        search.emplace(cluster_, subject, *plan_, item.goal, settings_, supervisor_, interest, finished_states_);
+        search.emplace(cluster_, subject, *plan_, item.goal, settings_, supervisor_, interest, finished_states_,
+                       unrestored_);
         start_and_run(*search);
       } catch (const Stopped& stopped) {
         stop = stopped.flags;

@@ -26,10 +26,11 @@ struct Manifest {
     lower::Word link = 0;
   };
 
-  /// The search that was under way; there is none if it has no shards.
+  /// The search that was under way; if there is none, this has only the plan.
   struct Search {
     lower::Plan plan;
     std::string layout;  ///< A digest.
+    std::vector<store::Leaf> leaves;
     std::uint64_t generation = 0;
     std::vector<Shard> shards;
     std::uint64_t depth = 0;

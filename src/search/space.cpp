@@ -39,14 +39,14 @@ void add(report::Rank& rank, const cluster::Traffic& traffic) {
 
 }  // namespace
 
-Space::Space(cluster::Cluster& cluster, const lower::Program& program, const Settings& settings, Supervisor& supervisor,
-             std::uint64_t earlier_states)
+Space::Space(cluster::Cluster& cluster, const lower::Program& program, std::vector<store::Leaf> leaves,
+             const Settings& settings, Supervisor& supervisor, std::uint64_t earlier_states)
     : cluster(cluster),
       program(program),
       settings(settings),
       supervisor(supervisor),
       words(program.layout.words),
-      shape{program.layout.word_bits, settings.order == Order::DepthFirst},
+      shape{program.layout.word_bits, settings.order == Order::DepthFirst, std::move(leaves)},
       engine(program),
       code(cluster, program, engine, settings),
       buffer_bytes(agree_on_buffers(cluster, settings)),

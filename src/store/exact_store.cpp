@@ -16,7 +16,7 @@ template <class Interface>
 class TreeStore : public Interface {
  public:
   TreeStore(const Shape& shape, Budget& budget)
-      : words_(shape.words()), linked_(shape.linked), tree_(shape.word_bits), parts_(budget), links_(budget) {}
+      : words_(shape.words()), linked_(shape.linked), tree_(shape), parts_(budget), links_(budget) {}
 
   void insert(const Word* records, std::size_t count, std::size_t stride) override {
     Positions added;

@@ -23,7 +23,7 @@ ShardExtent ShardWriter::commit() { return file_->commit(); }
 
 struct ShardReader::Parts {
   Parts(const std::filesystem::path& path, const Shape& shape, Budget& budget)
-      : file(path, O_RDONLY), shape(shape), tree(shape.word_bits), nodes(budget) {}
+      : file(path, O_RDONLY), shape(shape), tree(shape), nodes(budget) {}
 
   BlockFile file;
   Shape shape;

@@ -17,38 +17,35 @@ constexpr std::size_t kNarrowestRemembered = 12;
 
 }  // namespace
 
-Tree::Tree(const std::vector<int>& word_bits)
-    : words_(word_bits.size()),
-      batch_(std::clamp(kBatchWords / words_, kSmallestBatch, Interner::kBatch)),
-      changes_before_(words_ + 1) {
-  std::vector<Node> leaves;
-  const auto add_leaf = [&](int word, int shift, int bits) {
-    leaves.push_back({word, 1, shift, bits, bits > kLongestPlainCode});
+Tree::Tree(const Shape& shape)
+    : words_(shape.words()), batch_(std::clamp(kBatchWords / words_, kSmallestBatch, Interner::kBatch)), changes_(words_), changes_before_(words_ + 1) {
+  std::vector<std::uint64_t> weight_before{0};
+  const auto add_leaf = [&](const Leaf& leaf, int shift, int bits) {
+    const int id = int(nodes_.size());
+    nodes_.push_back({.word = leaf.word, .shift = shift, .bits = bits, .interned = bits > kLongestPlainCode, .first_leaf = id, .last_leaf = id + 1});
+    weight_before.push_back(weight_before.back() + leaf.weight);
   };
-  for (int word = 0; word < std::ssize(word_bits); ++word) {
-    const int bits = std::max(word_bits[word], 2);
+  for (int place = 0; place < int(words_); ++place) {
+    const Leaf leaf = shape.leaves.empty() ? Leaf{place} : shape.leaves[place];
+    const int bits = std::max(shape.word_bits[leaf.word], 2);
     const int first_part = words_ == 1 ? bits / 2 : bits;
-    add_leaf(word, 0, first_part);
-    if (first_part < bits) add_leaf(word, first_part, bits - first_part);
+    add_leaf(leaf, 0, first_part);
+    if (first_part < bits) add_leaf(leaf, first_part, bits - first_part);
   }
-  build(leaves, 0, int(leaves.size()));
+  build(weight_before, 0, int(nodes_.size()));
   nodes_.back().interned = false;
   folded_.codes.resize(nodes_.size());
   unfolded_.codes.resize(nodes_.size());
 }
 
-int Tree::build(const std::vector<Node>& leaves, int first, int last) {
-  Node node = leaves[first];
-  if (last - first > 1) {
-    const int middle = first + (last - first + 1) / 2;
-    const int left = build(leaves, first, middle);
-    node = {.first_word = node.first_word,
-            .words = leaves[last - 1].first_word + 1 - node.first_word,
-            .interned = true,
-            .left = left,
-            .right = build(leaves, middle, last)};
-  }
-  nodes_.push_back(node);
+int Tree::build(const std::vector<std::uint64_t>& weight_before, int first, int last) {
+  if (last - first == 1) return first;
+  const std::uint64_t twice_the_middle = weight_before[first] + weight_before[last];
+  int middle = first + 1;
+  while (middle + 1 < last && weight_before[middle] + weight_before[middle + 1] <= twice_the_middle) ++middle;
+  const int left = build(weight_before, first, middle);
+  const int right = build(weight_before, middle, last);
+  nodes_.push_back({.interned = true, .left = left, .right = right, .first_leaf = first, .last_leaf = last});
   return int(nodes_.size()) - 1;
 }
 
@@ -60,27 +57,26 @@ void Tree::remember(Memory& memory, const Word* state) const {
 
 void Tree::count_changes(const Batch<const Word*>& batch) {
   const std::size_t words = words_;
-  Word* const changes = changes_before_.data() + 1;
+  Word* const changes = changes_.data();
   const Word* const before = folded_.state.data();
   std::fill_n(changes, words_, 0);
   for (std::size_t i = 0; i < batch.count; ++i) {
     const Word* const state = batch.states + i * batch.stride;
     for (std::size_t word = 0; word < words; ++word) changes[word] |= state[word] ^ before[word];
   }
-  for (std::size_t word = 0; word < words_; ++word)
-    changes_before_[word + 1] = changes_before_[word] + (changes[word] != 0 ? 1 : 0);
+  for (std::size_t leaf = 0; leaf < words; ++leaf) changes_before_[leaf + 1] = changes_before_[leaf] + (changes[nodes_[leaf].word] != 0 ? 1 : 0);
 }
 
 void Tree::compute(int id, const Batch<const Word*>& batch, Interner& parts, Word* values) {
   const Node node = nodes_[id];
   const auto [states, count, stride, remembers] = batch;
-  if (remembers && changes_before_[node.first_word] == changes_before_[node.first_word + node.words]) {
+  if (remembers && changes_before_[node.first_leaf] == changes_before_[node.last_leaf]) {
     std::fill_n(values, count, folded_.codes[id]);
     return;
   }
   if (node.bits > 0) {
     const Word mask = ~Word{0} >> (64 - node.bits);
-    for (std::size_t i = 0; i < count; ++i) values[i] = states[i * stride + node.first_word] >> node.shift & mask;
+    for (std::size_t i = 0; i < count; ++i) values[i] = states[i * stride + node.word] >> node.shift & mask;
   } else {
     Values right;
     compute(node.left, batch, parts, values);
@@ -108,7 +104,7 @@ void Tree::expand(int id, Word* values, const PackedLog& parts, const Batch<Word
   }
   if (node.bits > 0) {
     for (std::size_t i = 0; i < count; ++i) {
-      Word& word = states[i * stride + node.first_word];
+      Word& word = states[i * stride + node.word];
       word = node.shift == 0 ? values[i] : word | values[i] << node.shift;
     }
     return;

@@ -7,11 +7,11 @@
 namespace gyre::store {
 
 /// Tree compression: folds a state into one word, its root, by replacing parts with their numbers in a shared table.
-/// States have most of their parts in common, so the table stays small. The shape of the tree follows from the widths
-/// of the words alone; shards depend on it. One tree must always be used with the same table.
+/// States have most of their parts in common, so the table stays small. Shards depend on how the tree
+/// follows from a Shape. One tree must always be used with the same table.
 class Tree {
  public:
-  explicit Tree(const std::vector<int>& word_bits);
+  explicit Tree(const Shape& shape);
 
   /// The most states in one call.
   std::size_t batch() const { return batch_; }
@@ -22,13 +22,14 @@ class Tree {
  private:
   /// Bits of a word of the state, or the codes of two children side by side. A short value is its own code.
   struct Node {
-    int first_word = 0;
-    int words = 1;
+    int word = 0;
     int shift = 0;
     int bits = 0;  ///< 0 if it has children.
     bool interned = false;
     int left = -1;
     int right = -1;
+    int first_leaf = 0;
+    int last_leaf = 0;
   };
 
   /// The last state of the previous call. Most of a wide state is the same for a whole batch, and is then skipped.
@@ -46,7 +47,7 @@ class Tree {
     bool remembers;
   };
 
-  int build(const std::vector<Node>& leaves, int first, int last);
+  int build(const std::vector<std::uint64_t>& weight_before, int first, int last);
   void count_changes(const Batch<const Word*>& batch);
   void compute(int id, const Batch<const Word*>& batch, Interner& parts, Word* values);
   void expand(int id, Word* values, const PackedLog& parts, const Batch<Word*>& batch);
@@ -54,10 +55,11 @@ class Tree {
 
   std::size_t words_;
   std::size_t batch_;
-  std::vector<Node> nodes_;  ///< The root is last.
+  std::vector<Node> nodes_;  ///< The leaves are first, and the root is last.
   Memory folded_;
   Memory unfolded_;
-  std::vector<Word> changes_before_;  ///< By word, how many earlier ones differ from `folded_` somewhere in the batch.
+  std::vector<Word> changes_;  ///< By word, the bits that differ from `folded_` somewhere in the batch.
+  std::vector<int> changes_before_;  ///< By leaf, how many earlier ones have any.
 };
 
 }  // namespace gyre::store
