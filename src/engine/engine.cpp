@@ -70,10 +70,23 @@ Word* Engine::repeat(const Word* source, WordBuffer& output, Word* end) {
   return std::copy_n(source, words_, output.reserve(end, words_));
 }
 
+// An atomic sequence that never ends shows no other state than its source, but it does serve its processes.
+Word* Engine::add_endless_step(const Word* source, WordBuffer& output, Word* end, std::array<bool, 4>& added) {
+  const lower::Layout& layout = program_.layout;
+  const int served = layout.served.read(resumed_.data());
+  const int passed_accept = layout.passed_accept.read(resumed_.data());
+  const bool has_other_movers = recorder_ != nullptr && recorder_->note_endless_movers();
+  if (std::exchange(added[2 * served + passed_accept], true) && !has_other_movers) return end;
+  end = repeat(source, output, end);
+  layout.served.write(end - words_, served);
+  layout.passed_accept.write(end - words_, passed_accept);
+  if (recorder_ != nullptr) recorder_->repeat(Outcome::Kind::Endless);
+  return end;
+}
+
 Word* Engine::finish_deferred(const Word* source, WordBuffer& output, Word* end) {
   const int base = recorder_ != nullptr ? recorder_->base() : kNone;
-  const lower::Storage& served = program_.layout.served;
-  std::array<bool, 2> found_endless{};
+  std::array<bool, 4> found_endless{};
   unfinished_->start();
   for (std::size_t waiting = (deferred_end_ - deferred_.data()) / resumed_.size(); waiting > 0;) {
     deferred_end_ -= resumed_.size();
@@ -86,11 +99,8 @@ Word* Engine::finish_deferred(const Word* source, WordBuffer& output, Word* end)
       const Word* before = deferred_end_ = deferred_.reserve(deferred_end_, room_);
       end = run(resume_, resumed_.data(), output.reserve(end, room_));
       for (; before != deferred_end_; before += resumed_.size()) ++waiting;
-    } else if (visit == UnfinishedSteps::Visit::OnPath &&
-               !std::exchange(found_endless[served.read(resumed_.data())], true)) {
-      end = repeat(source, output, end);
-      served.write(end - words_, served.read(resumed_.data()));
-      if (recorder_ != nullptr) recorder_->repeat(Outcome::Kind::Endless);
+    } else if (visit == UnfinishedSteps::Visit::OnPath) {
+      end = add_endless_step(source, output, end, found_endless);
     }
     if (unfinished_->visits() % kVisitsBetweenChecks != 0) continue;
     const std::size_t bytes = unfinished_->bytes() + (end - output.data() + waiting * resumed_.size()) * sizeof(Word);
@@ -118,6 +128,11 @@ bool Engine::collect_faults(std::size_t position) {
 
 inline Word* Engine::expand_system(const Word* state, std::size_t position, Word* end) {
   const std::ptrdiff_t first = end - successors_.data();
+  if (const lower::Storage& passed = program_.layout.passed_accept; passed.bits != 0) {
+    cleared_.assign(state, state + words_);
+    passed.write(cleared_.data(), 0);
+    state = cleared_.data();
+  }
   end = run_to_the_end(step_, state, successors_, end);
   const bool cut_short = cells_[lower::kFaultedCell] != 0 && collect_faults(position);
   if (end != successors_.data() + first || cut_short) return end;

@@ -9,6 +9,7 @@ void Recorder::reset(std::span<const lower::Move> guide) {
   nodes_.clear();
   outcomes_.clear();
   deferred_.clear();
+  endless_movers_.clear();
   base_ = current_ = kNone;
 }
 
@@ -17,7 +18,7 @@ void Recorder::close(const Word* target) {
 }
 
 void Recorder::move(int id, const Word* target) {
-  if (nodes_.size() * (sizeof(Node) + program_.layout.words * sizeof(Word)) > 8 * kMaxStepBytes) throw StepAbandoned();
+  if (nodes_.size() * (sizeof(Node) + program_.layout.words * sizeof(Word)) > kMaxStepBytes) throw StepAbandoned();
   close(target);
   Node node{.parent = current_, .traced = {program_.moves[id]}};
   if (current_ != kNone) {
@@ -55,6 +56,12 @@ bool Recorder::resume() {
 }
 
 void Recorder::repeat(Outcome::Kind kind) { outcomes_.push_back({.kind = kind, .path = base_}); }
+
+bool Recorder::note_endless_movers() {
+  std::set<int> movers;
+  for (int id = base_; id != kNone; id = nodes_[id].parent) movers.insert(nodes_[id].traced.move.instance);
+  return endless_movers_.insert(std::move(movers)).second;
+}
 
 void Recorder::end_claim() {
   after_claim_.clear();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 #include <vector>
 
@@ -34,9 +35,14 @@ class Recorder {
   bool resume();
   /// The source state is a successor of itself.
   void repeat(Outcome::Kind kind);
+  /// Returns whether the step that was resumed is the first endless one with its processes.
+  bool note_endless_movers();
   /// The successors so far were the claim's; the system's steps follow from each.
   void end_claim();
-  void follow_claim(std::size_t index) { base_ = after_claim_[index]; }
+  void follow_claim(std::size_t index) {
+    base_ = after_claim_[index];
+    endless_movers_.clear();
+  }
   int base() const { return base_; }
   void restore_base(int base) { base_ = base; }
 
@@ -53,6 +59,7 @@ class Recorder {
   std::vector<Outcome> outcomes_;
   std::vector<int> deferred_;
   std::vector<int> after_claim_;
+  std::set<std::set<int>> endless_movers_;
   int base_ = lower::kNone;
   int current_ = lower::kNone;
 };

@@ -1,6 +1,7 @@
 #include "actions.hpp"
 
 #include "expressions.hpp"
+#include "gyre/model/choices.hpp"
 #include "lifetime.hpp"
 #include "monitor.hpp"
 #include "processes.hpp"
@@ -41,9 +42,10 @@ void set_priority(Scope& scope, const Action& action) {
   });
 }
 
-void run_assignment(Scope& scope, const Expr& target, const Expr& value) {
-  const bool counts = (value->op == Op::Add || value->op == Op::Subtract) && same(value->args[0], target);
-  if (!counts || !lasts_one_step(scope, target) || scope.model().strict_ranges)
+void run_assignment(Scope& scope, const Action& action) {
+  const Expr& target = action.args[0];
+  const Expr& value = action.args[1];
+  if (!only_counts(action) || !lasts_one_step(scope, target) || scope.model().strict_ranges)
     return assign(scope, target, evaluate(scope, value));
   // A hidden counter that nothing reads need not be kept, so adding to an unset one leaves it unset.
   const Label unset = scope.code.label();
@@ -55,7 +57,7 @@ void run_assignment(Scope& scope, const Expr& target, const Expr& value) {
 
 void run(Scope& scope, const Action& action) {
   switch (action.kind) {
-    case Action::Kind::Assign: return run_assignment(scope, action.args[0], action.args[1]);
+    case Action::Kind::Assign: return run_assignment(scope, action);
     case Action::Kind::Assert: return check_assertion(scope, action);
     case Action::Kind::Require: {
       const Label holds = scope.code.label();

@@ -78,11 +78,21 @@ class Arranger {
       layout_.watched = storage_for({0, seats});
       layout_.served = storage_for({0, 1});
     }
+    if (options.accept_labels && has_inner_accept_label()) layout_.passed_accept = storage_for({0, 1});
     place_everything();
     return std::move(layout_);
   }
 
  private:
+  bool has_inner_accept_label() const {
+    for (std::size_t type = 0; type < flow_.roles.size(); ++type) {
+      for (std::size_t id = 0; id < flow_.roles[type].size(); ++id) {
+        if (flow_.roles[type][id].inner && model_.process_types[type].locations[id].accepting) return true;
+      }
+    }
+    return false;
+  }
+
   void number_variables() {
     layout_.types.resize(model_.process_types.size());
     int globals = 0;
@@ -195,7 +205,8 @@ class Arranger {
     }
     for_each_channel_storage(layout_, kNone, add);
     for (int id = 0; id < std::ssize(layout_.instances); ++id) for_each_storage(layout_, id, add);
-    for (Storage* storage : {&layout_.last_pid, &layout_.watched, &layout_.served}) add(*storage);
+    for (Storage* storage : {&layout_.last_pid, &layout_.watched, &layout_.served, &layout_.passed_accept})
+      add(*storage);
     layout_.word_bits = pack(storages);
     layout_.words = int(layout_.word_bits.size());
   }

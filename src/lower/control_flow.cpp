@@ -29,6 +29,9 @@ bool sees_pc(const Model& model, int selected_claim) {
       for (const Edge& edge : location.edges) for_each_expression(edge, check);
     }
   }
+  for (const Variable& declared : model.variables) {
+    for (const Expr& value : declared.initial) check(value);
+  }
   return found;
 }
 

@@ -92,7 +92,7 @@ void write_stuck(Scope& scope) {
 }
 
 void write_accepting(Scope& scope) {
-  Value accepting = 0;
+  Value accepting = scope.load(scope.layout().passed_accept);
   for (int id = 0; id < std::ssize(scope.layout().instances); ++id) {
     if (id != scope.layout().claim && !scope.shared.options.accept_labels) continue;
     Scope process = scope.as(id);

@@ -95,6 +95,7 @@ void go_on(Scope scope, int location, Label done) {
   Builder& code = scope.code;
   const LocationRole& role = scope.role(location);
   if (!code.reachable()) return;
+  if (scope.type().locations[location].accepting) scope.store(scope.layout().passed_accept, 1);
   if (!role.in_place) return defer(scope, choice_point(scope.shared, scope.instance, location), done);
   if (!role.shared) return run_in_place(scope, location, done);
   if (scope.region_labels == nullptr || !scope.region_labels->contains(location)) {

@@ -39,6 +39,11 @@ bool has_action(const Edge& edge, Action::Kind kind) {
   return std::ranges::any_of(edge.actions, [&](const Action& action) { return action.kind == kind; });
 }
 
+bool only_counts(const Action& assignment) {
+  const Expr& value = assignment.args[1];
+  return (value->op == Op::Add || value->op == Op::Subtract) && same(value->args[0], assignment.args[0]);
+}
+
 bool is_final(const Location& location) {
   return std::ranges::any_of(location.edges, [](const Edge& edge) { return has_action(edge, Action::Kind::Exit); });
 }

@@ -56,9 +56,18 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
   for (const trail::Witness& witness : witnesses) {
     const lower::Fault* fault = witness.cycle_start ? nullptr : &traced.faults[witness.fault];
     const int id = fault != nullptr ? property_of(agenda, item, model_, *fault) : item.properties.front();
-    const report::Property& property = id == kNone ? runtime_property(result) : result.properties[id];
+    report::Property& property = id == kNone ? runtime_property(result) : result.properties[id];
     trail::Trail trail{source_, item.goal, property.name, property.kind};
-    trail::record(trail, model_, plan, traced, witness);
+    try {
+      trail::record(trail, model_, plan, traced, witness);
+    } catch (const engine::StepAbandoned& abandoned) {
+      property.verdict = report::Verdict::Violated;
+      property.violations.push_back(
+          {fault == nullptr ? "a cycle violates it" : trail::describe(subject.model(), *fault), "",
+           witness.states.size()});
+      property.warnings.push_back(fmt::format("there is no trail: without reductions, {}", abandoned.what()));
+      continue;
+    }
     const bool by_prefix =
         fault != nullptr && fault->kind == lower::Fault::Kind::Claim && trail::has_formula(model_, item.goal);
     trail.message = fault == nullptr ? describe_cycle(trail)
@@ -112,7 +121,8 @@ void Violations::restore(const std::map<std::string, std::string>& trails, repor
   for (report::Property& property : result.properties) {
     for (auto* runs : {&property.violations, &property.cycles})
       for (report::Violation& violation : *runs)
-        violation.trail = (settings_.trail_folder / std::filesystem::path(violation.trail).filename()).string();
+        if (!violation.trail.empty())
+          violation.trail = (settings_.trail_folder / std::filesystem::path(violation.trail).filename()).string();
   }
 }
 

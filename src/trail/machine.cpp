@@ -6,6 +6,7 @@
 #include <map>
 
 #include "gyre/engine/planner.hpp"
+#include "gyre/model/choices.hpp"
 
 namespace gyre::trail {
 namespace {
@@ -36,7 +37,12 @@ lower::Options Machine::options_for_trail(const model::Model& model, const Trail
 
 void Machine::with_any_plan(const model::Model& model, const lower::Options& options,
                             const std::function<void(Machine&)>& use) {
-  for (lower::Plan plan = engine::make_plan(model);;) {
+  with_any_plan(model, engine::make_plan(model), options, use);
+}
+
+void Machine::with_any_plan(const model::Model& model, lower::Plan plan, const lower::Options& options,
+                            const std::function<void(Machine&)>& use) {
+  for (;;) {
     try {
       Machine machine(model, plan, options);
       return use(machine);
@@ -91,13 +97,49 @@ std::vector<std::optional<Step>> Machine::names(const State& state, const std::v
   return steps;
 }
 
-bool Machine::same_future(const State& a, const State& b, const Goal& goal, std::vector<std::string>& ignored) {
+// The search leaves out the variables that nothing reads, and the hidden ones that it has not seen anything read.
+std::vector<bool> Machine::needed_by(const std::set<lower::Move>& cycle, const Goal& goal) const {
+  const reduce::Observer observer = observer_of(model, goal);
+  std::vector<bool> read(model.variables.size());
+  const auto note = [&](const model::Expr& expr) {
+    visit(expr, [&](const model::Expression& node) {
+      if (node.op == model::Op::Variable || node.op == model::Op::Remote) read[node.value] = true;
+    });
+  };
+  const auto note_indices = [&](const model::Expr& place) { std::ranges::for_each(place->args, note); };
+  std::ranges::for_each(observer.expressions, note);
+  for (const lower::Move& move : cycle) {
+    const model::ProcessType& type = model.process_types[program.layout.instances[move.instance].type];
+    note(type.provided);
+    for (model::Edge option : type.locations[move.location].edges) {
+      option.actions.clear();
+      for_each_expression(option, note);
+    }
+    for (const model::Action& action : edge(move).actions) {
+      if (action.kind == model::Action::Kind::Assign) {
+        note_indices(action.args[0]);
+        note(!model.strict_ranges && only_counts(action) ? action.args[1]->args[1] : action.args[1]);
+        continue;
+      }
+      for (const model::Expr& arg : action.args) {
+        action.kind == model::Action::Kind::Print && arg->op == model::Op::Variable ? note_indices(arg) : note(arg);
+      }
+    }
+  }
+  std::vector<bool> needed = reduce::relevant_variables(model, observer);
+  for (std::size_t id = 0; id < needed.size(); ++id)
+    needed[id] = needed[id] && (read[id] || !model.variables[id].hidden);
+  return needed;
+}
+
+bool Machine::same_future(const State& a, const State& b, const std::set<lower::Move>& cycle, const Goal& goal,
+                          std::vector<std::string>& ignored) {
   if (a == b) return true;
-  if (relevant_.empty()) relevant_ = reduce::relevant_variables(model, observer_of(model, goal));
+  const std::vector<bool> needed = needed_by(cycle, goal);
   State blended = b;
   const auto blend = [&](int id, const lower::Storage& storage) {
     bool differs = false;
-    for (int index = 0; !relevant_[id] && index < storage.count; ++index) {
+    for (int index = 0; !needed[id] && index < storage.count; ++index) {
       differs |= storage.read(a.data(), index) != storage.read(b.data(), index);
       storage.write(blended.data(), storage.read(a.data(), index), index);
     }

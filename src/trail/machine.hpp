@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 
 #include "gyre/trail/trail.hpp"
 
@@ -20,6 +21,8 @@ class Machine {
   static lower::Options options_for_trail(const model::Model& model, const Trail& trail);
 
   /// Calls `use` until the plan that it gets a machine for is wide enough.
+  static void with_any_plan(const model::Model& model, lower::Plan plan, const lower::Options& options,
+                            const std::function<void(Machine&)>& use);
   static void with_any_plan(const model::Model& model, const lower::Options& options,
                             const std::function<void(Machine&)>& use);
 
@@ -30,8 +33,10 @@ class Machine {
   /// How a trail names each of a state's outcomes; empty for one in which nothing moves.
   std::vector<std::optional<Step>> names(const State& state, const std::vector<Outcome>& outcomes) const;
 
-  /// Whether two states differ only in variables that cannot affect the goal. Those are added to `ignored`.
-  bool same_future(const State& a, const State& b, const Goal& goal, std::vector<std::string>& ignored);
+  /// Whether the states before and after a cycle of moves differ only in variables that cannot keep it from repeating,
+  /// or affect the goal. Those are added to `ignored`.
+  bool same_future(const State& a, const State& b, const std::set<lower::Move>& cycle, const Goal& goal,
+                   std::vector<std::string>& ignored);
 
   const model::Edge& edge(const lower::Move& move) const;
   /// The line of the statement, or 0.
@@ -44,7 +49,7 @@ class Machine {
  private:
   void check_plan(const Outcome& outcome) const;
 
-  std::vector<bool> relevant_;
+  std::vector<bool> needed_by(const std::set<lower::Move>& cycle, const Goal& goal) const;
 };
 
 }  // namespace gyre::trail

@@ -134,17 +134,21 @@ std::vector<Leg> legs_of(engine::Tracer& tracer, const Witness& witness, int lef
   return legs;
 }
 
-}  // namespace
+/// The unreduced model takes steps that the search left out, and may need more seats, which renumbers the instances.
+void renumber(std::vector<Leg>& legs, const lower::Layout& from, const lower::Layout& to) {
+  for (Leg& leg : legs) {
+    for (lower::Move& move : leg.moves) {
+      const int type = from.instances[move.instance].type;
+      move.instance += to.types[type].instances.front() - from.types[type].instances.front();
+    }
+  }
+}
 
-void record(Trail& trail, const model::Model& model, const lower::Plan& plan, const lower::Program& searched,
+void follow(Machine& machine, Trail& trail, std::vector<Leg> legs, const lower::Program& searched,
             const Witness& witness) {
-  engine::Tracer tracer(searched);
-  trail.start = find_start(tracer, witness);
-  if (witness.states.empty()) return;
-  const bool formula = has_formula(model, trail.goal);
-  const std::vector<Leg> legs = legs_of(tracer, witness, formula ? searched.layout.claim : kNone);
-
-  Machine machine(model, plan, Machine::options_for_trail(model, trail));
+  trail.steps.clear();
+  renumber(legs, searched.layout, machine.program.layout);
+  const bool formula = has_formula(machine.model, trail.goal);
   const std::optional<Outcome> start = machine.start(trail.start);
   if (!start || start->kind == Outcome::Kind::Fault) lost_track();
   Follower follower(machine, trail, start->state);
@@ -155,14 +159,29 @@ void record(Trail& trail, const model::Model& model, const lower::Plan& plan, co
     if (!formula || fault.kind != lower::Fault::Kind::Claim) follower.follow(legs.back(), &fault);
     return;
   }
+  std::set<lower::Move> cycle;
+  for (std::size_t i = stem; i < legs.size(); ++i) cycle.insert(legs[i].moves.begin(), legs[i].moves.end());
   for (int lap = 0; lap < kMostLaps; ++lap) {
     const State entry = follower.state();
     trail.cycle_start = trail.steps.size();
     for (std::size_t i = stem; i < legs.size(); ++i) follower.follow(legs[i], nullptr);
     std::vector<std::string> ignored;
-    if (machine.same_future(entry, follower.state(), trail.goal, ignored)) return;
+    if (machine.same_future(entry, follower.state(), cycle, trail.goal, ignored)) return;
   }
   lost_track();
+}
+
+}  // namespace
+
+void record(Trail& trail, const model::Model& model, const lower::Plan& plan, const lower::Program& searched,
+            const Witness& witness) {
+  engine::Tracer tracer(searched);
+  trail.start = find_start(tracer, witness);
+  if (witness.states.empty()) return;
+  const std::vector<Leg> legs =
+      legs_of(tracer, witness, has_formula(model, trail.goal) ? searched.layout.claim : kNone);
+  Machine::with_any_plan(model, plan, Machine::options_for_trail(model, trail),
+                         [&](Machine& machine) { follow(machine, trail, legs, searched, witness); });
 }
 
 }  // namespace gyre::trail

@@ -118,7 +118,9 @@ class Replay {
                                  describe(machine_.model, machine_.program.faults[outcome.fault])));
     }
     for (const lower::Move& move : machine_.tracer.moves(outcome)) {
-      if (!cycle_entry_.empty() && move.instance < std::ssize(conduct_)) conduct_[move.instance].moves = true;
+      if (cycle_entry_.empty()) break;
+      cycle_moves_.insert(move);
+      if (move.instance < std::ssize(conduct_)) conduct_[move.instance].moves = true;
     }
     if (meter_ && !cycle_entry_.empty()) {
       const Expense step = meter_->measure(machine_.tracer.moves(outcome));
@@ -183,7 +185,8 @@ class Replay {
     if (stops) visit(trail_.steps.size());
     if (stops && !has_stopped()) throw BadTrail("the run does not stop where the trail says");
     std::vector<std::string> ignored;
-    if (!machine_.same_future(cycle_entry_, state_, trail_.goal, ignored)) throw BadTrail("its cycle does not close");
+    if (!machine_.same_future(cycle_entry_, state_, cycle_moves_, trail_.goal, ignored))
+      throw BadTrail("its cycle does not close");
     const bool formula = has_formula(machine_.model, trail_.goal);
     if (formula ? holds_with_cycle_from(*trail_.cycle_start) : !accepting_)
       throw BadTrail("its cycle does not violate the property");
@@ -224,6 +227,7 @@ class Replay {
   report::Counterexample story_;
   State state_;
   State cycle_entry_;
+  std::set<lower::Move> cycle_moves_;
   std::vector<ltl::Letter> letters_;
   std::vector<Conduct> conduct_;
   bool accepting_ = false;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -101,6 +102,7 @@ class Engine {
   Word* run(const Entry& entry, const Word* source, Word* target);
   Word* run_to_the_end(const Entry& entry, const Word* source, WordBuffer& output, Word* end);
   Word* finish_deferred(const Word* source, WordBuffer& output, Word* end);
+  Word* add_endless_step(const Word* source, WordBuffer& output, Word* end, std::array<bool, 4>& added);
   Word* repeat(const Word* source, WordBuffer& output, Word* end);
   Word* expand_system(const Word* state, std::size_t position, Word* end);
   Word* expand_product(const Word* state, std::size_t position, Word* end);
@@ -123,6 +125,7 @@ class Engine {
   WordBuffer deferred_;
   Word* deferred_end_;
   std::vector<Word> resumed_;
+  std::vector<Word> cleared_;
   std::unique_ptr<UnfinishedSteps> unfinished_;
   std::vector<std::size_t> ends_;
   std::vector<Incident> incidents_;

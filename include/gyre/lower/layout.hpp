@@ -108,6 +108,8 @@ struct Layout {
   /// `served` if that process takes part, and the engine clears it.
   Storage watched;
   Storage served;
+  /// The step to this state passed an accepting location that no state shows. The engine clears it for the next.
+  Storage passed_accept;
 
   /// kNone if the seat is empty.
   int location(const Word* state, int instance) const;

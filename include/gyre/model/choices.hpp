@@ -7,6 +7,9 @@ namespace gyre::model {
 
 bool has_action(const Edge& edge, Action::Kind kind);
 
+/// Whether an assignment has the form x = x + e or x = x - e.
+bool only_counts(const Action& assignment);
+
 /// Whether a process there can only leave the model; for a claim, whether it has accepted.
 bool is_final(const Location& location);
 
