@@ -111,10 +111,8 @@ void BodyTranslator::append(const Statement& statement, Sequence& into) {
 }
 
 void BodyTranslator::append_declaration(const Statement& statement, Sequence& into) {
-  for (const syntax::Expr* channel : statement.args) {
-    model_.process_types[type_].exclusive_uses.push_back(
-        {expressions_.channel(*channel), statement.token->is("xs"), channel->tokens[0].place});
-  }
+  // xr and xs must name channels. Their promise is not needed: the reductions infer who uses what.
+  for (const syntax::Expr* channel : statement.args) expressions_.channel(*channel);
   for (const syntax::Variable& variable : statement.variables) {
     if (!has_started_ || variable.capacity != nullptr) {
       declarations_.declare(variable);

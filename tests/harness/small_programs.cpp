@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 #include <random>
+#include <stdexcept>
 #include <vector>
 
 namespace gyre::harness {
@@ -133,15 +134,17 @@ class Writer {
   bool labelled_ = false;
 };
 
-std::uint64_t setting(const char* name, std::uint64_t usual) {
-  const char* text = std::getenv(name);
-  return text == nullptr ? usual : std::stoull(text);
-}
-
 }  // namespace
 
 std::string small_program(std::uint64_t seed) { return Writer(seed).program(); }
 
-Seeds::Seeds(std::uint64_t usual) : first(setting("GYRE_FIRST_SEED", 1)), end(first + setting("GYRE_SEEDS", usual)) {}
+Seeds::Seeds(std::uint64_t usual) : end(first + usual) {
+  const char* given = std::getenv("GYRE_SEEDS");
+  if (given == nullptr) return;
+  const std::string text = given;
+  if (text.find(':') == std::string::npos) throw std::invalid_argument("GYRE_SEEDS must be FIRST:COUNT");
+  first = std::stoull(text);
+  end = first + std::stoull(text.substr(text.find(':') + 1));
+}
 
 }  // namespace gyre::harness

@@ -9,11 +9,11 @@ namespace gyre::harness {
 /// much to get wrong. It has an `ltl property` without X.
 std::string small_program(std::uint64_t seed);
 
-/// How many seeds a random test tries: `usual`, or $GYRE_SEEDS. It starts at $GYRE_FIRST_SEED, or 1.
+/// The seeds that a random test tries: the `usual` number from 1 on, or those of GYRE_SEEDS=FIRST:COUNT.
 struct Seeds {
   explicit Seeds(std::uint64_t usual);
 
-  std::uint64_t first;
+  std::uint64_t first = 1;
   std::uint64_t end;
 };
 

@@ -89,12 +89,5 @@ TEST(Variables, BitArraysHoldBytesOnlyIfTheyMust) {
   EXPECT_EQ(parse({"promela", {}, text, true}).variables[1].type.max, 1);
 }
 
-TEST(Processes, KeepTheirExclusiveChannels) {
-  const model::Model model = parse_text("chan a = [1] of { bit }, b; init { xr a; xs b }");
-  ASSERT_EQ(model.process_types[0].exclusive_uses.size(), 2U);
-  EXPECT_FALSE(model.process_types[0].exclusive_uses[0].sends);
-  EXPECT_EQ(model.process_types[0].exclusive_uses[1].channel->value, 1);
-}
-
 }  // namespace
 }  // namespace gyre::promela

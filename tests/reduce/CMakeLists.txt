@@ -1,1 +1,1 @@
-gyre_tests(reduce test_harness)
+gyre_tests(reduce test_harness gyre_generator)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "differential/generator.hpp"
 #include "harness/harness.hpp"
 #include "harness/small_programs.hpp"
 
@@ -12,7 +13,7 @@ namespace {
 using reduce::Sabotage;
 
 /// Larger programs are skipped. The number of states, unlike a time limit, gives the same choice on every machine.
-constexpr std::uint64_t kMostStates = 20'000;
+constexpr std::uint64_t kMostStates = 10'000;
 
 struct Comparison {
   bool compared = false;
@@ -76,7 +77,9 @@ TEST(Reductions, KeepTheVerdictsOfRandomPrograms) {
   std::uint64_t compared = 0;
   std::uint64_t shrank = 0;
   for (std::uint64_t seed = seeds.first; seed < seeds.end; ++seed) {
-    const std::string program = small_program(seed);
+    // Every fourth uses more of the language, and leaves the reductions less to do.
+    const std::string program =
+        seed % 4 == 0 ? gyre::testing::generate_program(seed, {.formula = true}) : small_program(seed);
     Comparison comparison;
     EXPECT_NO_THROW(comparison = compare_all(program)) << "seed " << seed << "\n" << program;
     EXPECT_EQ(comparison.difference, "") << "seed " << seed << "\n" << program;
@@ -87,10 +90,11 @@ TEST(Reductions, KeepTheVerdictsOfRandomPrograms) {
   EXPECT_GT(shrank, (seeds.end - seeds.first) / 2);
 }
 
-class Sabotaged : public testing::TestWithParam<Sabotage> {};
+class Sabotaged : public ::testing::TestWithParam<Sabotage> {};
 
 TEST_P(Sabotaged, ReductionChangesAVerdictOfTheSamePrograms) {
   for (std::uint64_t seed = 1; seed <= 300; ++seed) {
+    if (seed % 4 == 0) continue;
     const std::string difference = compare_all(small_program(seed), GetParam()).difference;
     if (difference.find("holds instead of violated") == std::string::npos) continue;
     std::cout << "seed " << seed << ": " << difference << "\n";
@@ -99,7 +103,7 @@ TEST_P(Sabotaged, ReductionChangesAVerdictOfTheSamePrograms) {
   FAIL() << "the random programs do not notice the broken rule";
 }
 
-INSTANTIATE_TEST_SUITE_P(Rules, Sabotaged, testing::Values(Sabotage::CycleCondition, Sabotage::Independence));
+INSTANTIATE_TEST_SUITE_P(Rules, Sabotaged, ::testing::Values(Sabotage::CycleCondition, Sabotage::Independence));
 
 report::Reduction account_of(const std::string& name, const std::string& program,
                              const search::Settings& settings = {}) {

@@ -93,7 +93,7 @@ struct Move {
   int location = 0;
   int edge = 0;
 
-  auto operator<=>(const Move&) const = default;
+  auto operator<=>(const Move&) const = default;  // NOLINT(modernize-use-nullptr): clang-tidy 14 misreads <=>
 };
 
 struct Note {

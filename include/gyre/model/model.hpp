@@ -149,13 +149,6 @@ struct Location {
   bool progress = false;
 };
 
-/// Promela's `xs` and `xr`: a promise, not a fact, that no other process sends to, or receives from, a channel.
-struct ExclusiveUse {
-  Expr channel;
-  bool sends = false;
-  Place place;
-};
-
 struct ProcessType {
   std::string name;
   Place place;
@@ -163,7 +156,6 @@ struct ProcessType {
   std::vector<Location> locations;
   int start = 0;
   Expr provided;  ///< If set, the process moves only while this holds.
-  std::vector<ExclusiveUse> exclusive_uses;
 };
 
 struct InitialProcess {
