@@ -86,7 +86,7 @@ const lower::Fault* walk(const lower::Program& program, Sightings& sightings) tr
 }  // namespace
 
 Plan make_plan(const model::Model& model) {
-  const Plan first = lower::first_plan(model);
+  Plan first = lower::first_plan(model);
   const auto varies = [](const std::vector<Plan::Seat>& seats) { return !seats.empty() && seats.back().pid == kNone; };
   if (std::ranges::none_of(first.seats, varies) && std::ranges::none_of(model.variables, &model::Variable::hidden)) {
     return first;
