@@ -19,7 +19,7 @@ class Queue {
         code_(scope.code),
         channel_(channel),
         group_(channel.group),
-        head_(code_.address(group_.lengths, channel.index)) {
+        head_(channel.located ? *channel.located : code_.address(group_.lengths, channel.index)) {
     head_.bits = group_.length_bits;
   }
 
@@ -161,9 +161,56 @@ Value poll(Scope& scope, const Expression& expr, const Channel& channel) {
   return found;
 }
 
+/// The index in a group of the channel with this number; if it is not there, jumps.
+Value index_in(Scope& scope, const ChannelGroup& group, const Value& number, bool surely_there, Label elsewhere) {
+  Builder& code = scope.code;
+  Value first = group.first;
+  if (group.instance != kNone) {
+    Scope owner = scope.as(group.instance);
+    if (!surely_there) jump_if_absent(owner, elsewhere);
+    first = code.compute(Op::Add, owner.load(owner.self().first_channel), first);
+  }
+  const Value index = code.compute(Op::Subtract, number, first);
+  if (!surely_there) {
+    code.jump_if(Op::Less, index, 0, elsewhere);
+    code.jump_if(Op::GreaterEqual, index, group.count, elsewhere);
+  }
+  return Builder::narrowed(index, {0, group.count - 1});
+}
+
+/// Answers with 64 times the word of a pool's channel plus its shift, or -1.
+void write_locate(Scope& scope, int pool) {
+  Builder& code = scope.code;
+  for (const ChannelGroup& group : scope.layout().channels) {
+    if (group.pool != pool) continue;
+    const Label elsewhere = code.label();
+    const Address head =
+        code.address(group.lengths, index_in(scope, group, scope.shared.named_cell("sought"), false, elsewhere));
+    code.assign(cell(kResultCell), code.compute(Op::Add, code.compute(Op::Multiply, head.word, 64), head.shift));
+    code.add({.code = Code::Return});
+    code.place(elsewhere);
+  }
+  code.assign(cell(kResultCell), -1);
+}
+
+Address locate(Scope& scope, const ChannelGroup& group, const Value& number, Label elsewhere) {
+  Builder& code = scope.code;
+  code.assign(scope.shared.named_cell("sought"), number);
+  const int pool = group.pool;
+  const Value place =
+      scope.ask(scope.shared.function({"locate", {pool}}, [=](Scope& inner) { write_locate(inner, pool); }), {});
+  code.jump_if(Op::Less, place, 0, elsewhere);
+  return {code.compute(Op::ShiftRight, place, 6),
+          code.compute(Op::BitAnd, place, 63),
+          group.lengths.bits,
+          {group.lengths.min, group.lengths.max}};
+}
+
 }  // namespace
 
 void for_channel(Scope& scope, const Expr& channel, const std::function<void(const Channel&)>& body) {
+  // With more owners than this, code for each of their channels in each process would grow with their square.
+  constexpr std::size_t kMostOwnersWrittenOut = 4;
   Builder& code = scope.code;
   const Value number = evaluate(scope, channel);
   const std::vector<int> pools = scope.shared.channels.pools_of(channel);
@@ -174,20 +221,16 @@ void for_channel(Scope& scope, const Expr& channel, const std::function<void(con
     if (!std::ranges::binary_search(pools, group.pool)) continue;
     if (own && group.instance != kNone && group.instance != scope.instance) continue;
     const Label other = code.label();
-    Value first = group.first;
-    if (group.instance != kNone) {
-      Scope owner = scope.as(group.instance);
-      if (!own) jump_if_absent(owner, other);
-      first = code.compute(Op::Add, owner.load(owner.self().first_channel), first);
+    Channel found{group, scope.model().channel_types[group.type], {}, number};
+    const int owner = scope.shared.channels.pools()[group.pool].owner;
+    if (!own && owner != kNone && group.compact && found.type.capacity > 0 &&
+        scope.layout().types[owner].instances.size() > kMostOwnersWrittenOut) {
+      if (group.instance != scope.layout().types[owner].instances.front()) continue;
+      found.located = locate(scope, group, number, other);
+    } else {
+      found.index = index_in(scope, group, number, own, other);
     }
-    const Value index = code.compute(Op::Subtract, number, first);
-    if (!own) {
-      code.jump_if(Op::Less, index, 0, other);
-      code.jump_if(Op::GreaterEqual, index, group.count, other);
-    }
-    if (code.reachable()) {
-      body({group, scope.model().channel_types[group.type], Builder::narrowed(index, {0, group.count - 1}), number});
-    }
+    if (code.reachable()) body(found);
     code.jump(done);
     code.place(other);
   }

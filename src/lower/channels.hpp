@@ -10,6 +10,7 @@ struct Channel {
   const model::ChannelType& type;
   Value index;
   Value number;
+  std::optional<Address> located;  ///< If set, the channel is there, and `group` only stands for all of its pool.
 };
 
 /// Writes `body` once for each group that the expression may name, and a run-time error for any other value.

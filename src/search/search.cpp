@@ -41,7 +41,8 @@ Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan pl
       goal_(goal),
       liveness_(goal.is_liveness()),
       program_(subject.lower(plan_, false)),
-      space_(cluster, program_, leaves_for(program_, settings, to_restore), settings, supervisor, earlier_states),
+      space_(cluster, program_, leaves_for(program_, settings, to_restore), liveness_, settings, supervisor,
+             earlier_states),
       findings_(space_, faults_of_interest(program_, interest)),
       exploration_(space_, findings_, liveness_ ? CycleSearch::kBytesPerState : 0),
       next_pause_(settings.keep_going             ? kStatesDespiteError

@@ -40,7 +40,7 @@ void add(report::Rank& rank, const cluster::Traffic& traffic) {
 }  // namespace
 
 Space::Space(cluster::Cluster& cluster, const lower::Program& program, std::vector<store::Leaf> leaves,
-             const Settings& settings, Supervisor& supervisor, std::uint64_t earlier_states)
+             bool numbers_states, const Settings& settings, Supervisor& supervisor, std::uint64_t earlier_states)
     : cluster(cluster),
       program(program),
       settings(settings),
@@ -65,7 +65,7 @@ Space::Space(cluster::Cluster& cluster, const lower::Program& program, std::vect
     try {
       if (settings.store == StoreChoice::Fingerprint) {
         store = store::make_fingerprint_store(shape, budget, settings.scratch_folder);
-      } else if (program.entries.accepting == kNone) {
+      } else if (!numbers_states) {
         store = store::make_exact_store(shape, budget);
       } else {
         store = store::make_numbered_store(shape, budget);

@@ -47,7 +47,7 @@ struct Stopped {
 /// Every pass over the space is a Work that drive() runs.
 class Space {
  public:
-  Space(cluster::Cluster& cluster, const lower::Program& program, std::vector<store::Leaf> leaves,
+  Space(cluster::Cluster& cluster, const lower::Program& program, std::vector<store::Leaf> leaves, bool numbers_states,
         const Settings& settings, Supervisor& supervisor, std::uint64_t earlier_states);
 
   static constexpr std::size_t kLargestBatchWords = 8 << 10;
