@@ -55,7 +55,8 @@ void write_region(Scope& scope, const std::vector<int>& members) {
   Builder& code = scope.code;
   scope.on_target = true;
   const Label done = code.label();
-  scope.fuel = code.variable(kTurnsBetweenChecks);
+  // A trace keeps every move, so there an endless loop must be noticed soon.
+  scope.fuel = code.variable(scope.shared.options.traced ? 2 : kTurnsBetweenChecks);
   std::map<int, Label> labels;
   for (const int location : members) labels[location] = code.label();
   scope.region_labels = &labels;

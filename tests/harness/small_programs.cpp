@@ -73,9 +73,16 @@ class Writer {
     return target + " = " + value();
   }
 
+  /// An assertion whose outcome depends on when a shared variable is read.
+  std::string probe() {
+    const std::string source = one_of({"g0", "g1", "a[1]"});
+    return fmt::format("assert({} != {})", source, 1 + below(2));
+  }
+
   std::string simple() {
     const int kind = below(100);
     if (lively_ && kind >= 42 && (kind < 50 || kind >= 62) && chance(70)) return assignment();
+    if (kind < 5) return probe();
     if (kind < 42) return assignment();
     if (kind < 50) return "(" + condition() + ")";
     if (kind < 58) return fmt::format("assert(x + 3 * y != {})", 1 + below(8));
