@@ -93,7 +93,8 @@ void run_senders_first(model::Model& model) {
       model.variables.push_back({.name = channel.name + ".value" + std::to_string(fields.size()),
                                  .place = channel.place,
                                  .type = type,
-                                 .hidden = true, .temporary = true});
+                                 .hidden = true,
+                                 .temporary = true});
     }
   }
   for (model::ProcessType& process : model.process_types) {

@@ -27,7 +27,7 @@ QuietSteps::QuietSteps(const Model& model, const Observer& observer)
   }
   for (const Expr& expr : observed_expressions(model, observer)) {
     note_watched(expr);
-    for (Access access : table_.reads(expr)) {
+    for (const Access& access : table_.reads(expr)) {
       for (const int id : table_.conflicting(access)) visible_access_[id] = true;
     }
   }

@@ -22,7 +22,7 @@ constexpr double kWeightOfABit = 1 << 20;
 
 struct Sample {
   std::size_t steps = 0;
-  std::vector<std::vector<Word>> new_values;      ///< By word, what each change gave it.
+  std::vector<std::vector<Word>> new_values;     ///< By word, what each change gave it.
   std::map<std::vector<int>, int> changed_sets;  ///< How many steps changed just those words.
 };
 
