@@ -18,11 +18,19 @@ constexpr std::size_t kNarrowestRemembered = 12;
 }  // namespace
 
 Tree::Tree(const Shape& shape)
-    : words_(shape.words()), batch_(std::clamp(kBatchWords / words_, kSmallestBatch, Interner::kBatch)), changes_(words_), changes_before_(words_ + 1) {
+    : words_(shape.words()),
+      batch_(std::clamp(kBatchWords / words_, kSmallestBatch, Interner::kBatch)),
+      changes_(words_),
+      changes_before_(words_ + 1) {
   std::vector<std::uint64_t> weight_before{0};
   const auto add_leaf = [&](const Leaf& leaf, int shift, int bits) {
     const int id = int(nodes_.size());
-    nodes_.push_back({.word = leaf.word, .shift = shift, .bits = bits, .interned = bits > kLongestPlainCode, .first_leaf = id, .last_leaf = id + 1});
+    nodes_.push_back({.word = leaf.word,
+                      .shift = shift,
+                      .bits = bits,
+                      .interned = bits > kLongestPlainCode,
+                      .first_leaf = id,
+                      .last_leaf = id + 1});
     weight_before.push_back(weight_before.back() + leaf.weight);
   };
   for (int place = 0; place < int(words_); ++place) {
@@ -64,7 +72,8 @@ void Tree::count_changes(const Batch<const Word*>& batch) {
     const Word* const state = batch.states + i * batch.stride;
     for (std::size_t word = 0; word < words; ++word) changes[word] |= state[word] ^ before[word];
   }
-  for (std::size_t leaf = 0; leaf < words; ++leaf) changes_before_[leaf + 1] = changes_before_[leaf] + (changes[nodes_[leaf].word] != 0 ? 1 : 0);
+  for (std::size_t leaf = 0; leaf < words; ++leaf)
+    changes_before_[leaf + 1] = changes_before_[leaf] + (changes[nodes_[leaf].word] != 0 ? 1 : 0);
 }
 
 void Tree::compute(int id, const Batch<const Word*>& batch, Interner& parts, Word* values) {

@@ -58,7 +58,7 @@ class Tree {
   std::vector<Node> nodes_;  ///< The leaves are first, and the root is last.
   Memory folded_;
   Memory unfolded_;
-  std::vector<Word> changes_;  ///< By word, the bits that differ from `folded_` somewhere in the batch.
+  std::vector<Word> changes_;        ///< By word, the bits that differ from `folded_` somewhere in the batch.
   std::vector<int> changes_before_;  ///< By leaf, how many earlier ones have any.
 };
 
