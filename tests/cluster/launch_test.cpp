@@ -49,6 +49,7 @@ Ending run_ranks(int ranks, const std::string& job, std::vector<std::string> env
                                          "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_odls_base_sigkill_timeout=0"});
   const ScratchFolder folder;
   const auto log = folder.path() / "log";
+  environment.push_back("OMPI_MCA_orte_tmpdir_base=" + folder.path().string());
   const int code = Subprocess(command, {.output = log, .errors = log, .environment = environment}).wait();
   return {code, read_file(log)};
 }

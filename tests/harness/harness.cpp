@@ -25,6 +25,8 @@ Workspace::Workspace()
                   "OMPI_MCA_btl_tcp_if_include=lo",
                   "OMPI_MCA_odls_base_sigkill_timeout=0"} {
   environment.push_back("XDG_CACHE_HOME=" + path("cache").string());
+  // Launchers that share a folder for their files can remove it under each other.
+  environment.push_back("OMPI_MCA_orte_tmpdir_base=" + path().string());
 }
 
 std::string Workspace::write(const std::string& name, const std::string& content) const {

@@ -37,4 +37,6 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 export users_cache=${XDG_CACHE_HOME:-$HOME/.cache} XDG_CACHE_HOME=$scratch/cache
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_odls_base_sigkill_timeout=0
+# Launchers that share a folder for their files can remove it under each other.
+export OMPI_MCA_orte_tmpdir_base=${OMPI_MCA_orte_tmpdir_base:-$scratch}
 export OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl_tcp_if_include=lo

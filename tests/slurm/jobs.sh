@@ -160,6 +160,15 @@ test_cancel() {
   has_checkpoint || fail "a cancelled job left no checkpoint"
 }
 
+# Other clusters on this machine have the same host names and job numbers.
+test_shared_memory_is_private() {
+  GYRE=$crawling submit -N 1 -n 2 "$script" "$grid" "${slow[@]}"
+  await has_states
+  local segments
+  segments=$(grep -o '/.*vader_segment' "/proc/$(cat rank-0)/maps" | sort -u)
+  expect "where the ranks share memory" "$segments" "${SLURM_CONF%/*}/mpi/vader_segment"
+}
+
 test_sweep() {
   expect_exit 0 "$scripts/sweep" TOP=3,5 LOOP=1,x -n 1 -- "$grid" --safety --no-reduce --engine interpreter
   await queue_is_empty
