@@ -209,6 +209,13 @@ class Arranger {
       add(*storage);
     layout_.word_bits = pack(storages);
     layout_.words = int(layout_.word_bits.size());
+    layout_.field_starts.resize(layout_.words);
+    for (const Storage* storage : storages) {
+      for (int index = 0; storage->bits > 0 && index < storage->count; ++index) {
+        const auto [word, shift] = storage->position(index);
+        layout_.field_starts[word] |= Word{1} << shift;
+      }
+    }
   }
 
   const Model& model_;

@@ -13,33 +13,41 @@ namespace {
 constexpr int kWordBits = 64;
 /// An array up to this size stays in one word, where indexing it is a shift.
 constexpr int kUnsplitBits = 24;
-constexpr std::size_t kMostBalancedWords = 16;
+/// One word more matters little to a wider state, and its neighbours staying together matters more.
+constexpr std::size_t kMostWordsTightened = 16;
 
-std::vector<int> pack_to(const std::vector<Storage*>& storages, int limit) {
+std::int64_t size_of(const Storage* storage) { return std::int64_t{storage->count} * storage->bits; }
+
+void place_whole(Storage& storage, std::vector<int>& used, int word) {
+  storage.word = word;
+  storage.shift = used[word];
+  storage.skip = 0;
+  storage.per_word = storage.count;
+  used[word] += int(size_of(&storage));
+}
+
+/// Starts in the last word, if there is room.
+void place_across_words(Storage& storage, std::vector<int>& used) {
+  storage.word = int(used.size()) - 1;
+  storage.shift = 0;
+  storage.per_word = kWordBits / storage.bits;
+  storage.skip = std::min((used.back() + storage.bits - 1) / storage.bits, storage.per_word);
+  if (storage.skip < storage.per_word) used.back() = storage.per_word * storage.bits;
+  const auto [last_word, last_shift] = storage.position(storage.count - 1);
+  used.resize(std::min<int>(last_word, kMaxStateWords) + 1, storage.per_word * storage.bits);
+  used.back() = last_shift + storage.bits;
+}
+
+std::vector<int> pack_in_order(const std::vector<Storage*>& storages) {
   std::vector<int> used{0};
   for (Storage* storage : storages) {
-    const std::int64_t total = std::int64_t{storage->count} * storage->bits;
-    if (total == 0) continue;
-    const bool whole = storage->count == 1 || total <= kUnsplitBits;
-    if (whole && used.back() > 0 && used.back() + total > limit) used.push_back(0);
-    storage->word = int(used.size()) - 1;
-    if (whole || used.back() + total <= limit) {
-      storage->shift = used.back();
-      storage->skip = 0;
-      storage->per_word = storage->count;
-      used.back() += int(total);
+    const std::int64_t size = size_of(storage);
+    if (size == 0) continue;
+    if ((storage->count == 1 || size <= kUnsplitBits) && used.back() + size > kWordBits) used.push_back(0);
+    if (used.back() + size <= kWordBits) {
+      place_whole(*storage, used, int(used.size()) - 1);
     } else {
-      storage->shift = 0;
-      storage->per_word = std::max(1, limit / storage->bits);
-      storage->skip = std::min((used.back() + storage->bits - 1) / storage->bits, storage->per_word);
-      if (storage->skip < storage->per_word) used.back() = storage->per_word * storage->bits;
-      const auto [last_word, last_shift] = storage->position(storage->count - 1);
-      if (last_word < kMaxStateWords) {
-        used.resize(last_word + 1, storage->per_word * storage->bits);
-        used.back() = last_shift + storage->bits;
-      } else {
-        used.resize(kMaxStateWords + 1);
-      }
+      place_across_words(*storage, used);
     }
     if (used.size() > kMaxStateWords) {
       throw InputError(fmt::format("error: a state of this model is larger than the limit of {} bytes",
@@ -49,16 +57,32 @@ std::vector<int> pack_to(const std::vector<Storage*>& storages, int limit) {
   return used;
 }
 
+/// Puts each into the first gap that it fits.
+std::vector<int> pack_into_gaps(const std::vector<Storage*>& storages) {
+  std::vector<int> used{0};
+  for (Storage* storage : storages) {
+    const std::int64_t size = size_of(storage);
+    if (size > kWordBits) {
+      place_across_words(*storage, used);
+    } else if (size > 0) {
+      const auto word = std::ranges::find_if(used, [&](int bits) { return bits + size <= kWordBits; }) - used.begin();
+      if (word == std::ssize(used)) used.push_back(0);
+      place_whole(*storage, used, int(word));
+    }
+  }
+  return used;
+}
+
 }  // namespace
 
 std::vector<int> pack(const std::vector<Storage*>& storages) {
-  // The store interns words, and does best when no word holds most of the state's variety.
-  const std::size_t words = pack_to(storages, kWordBits).size();
-  int limit = kWordBits;
-  if (words > 1 && words <= kMostBalancedWords) {
-    while (limit > kWordBits / 2 && pack_to(storages, limit - 1).size() <= words) --limit;
-  }
-  return pack_to(storages, limit);
+  const std::size_t in_order = pack_in_order(storages).size();
+  if (in_order > kMostWordsTightened) return pack_in_order(storages);
+  std::vector<Storage*> largest_first = storages;
+  std::ranges::stable_sort(largest_first, std::greater(), size_of);
+  const std::size_t in_gaps = pack_into_gaps(storages).size();
+  if (pack_into_gaps(largest_first).size() < std::min(in_order, in_gaps)) return pack_into_gaps(largest_first);
+  return in_gaps < in_order ? pack_into_gaps(storages) : pack_in_order(storages);
 }
 
 }  // namespace gyre::lower

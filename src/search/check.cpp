@@ -181,8 +181,7 @@ class Run {
       std::optional<Search> search;
       std::uint32_t stop = 0;
       try {
-        search.emplace(cluster_, subject, *plan_, item.goal, settings_, supervisor_, interest, finished_states_,
-                       unrestored_);
+        search.emplace(cluster_, subject, *plan_, item.goal, settings_, supervisor_, interest, finished_states_);
         start_and_run(*search);
       } catch (const Stopped& stopped) {
         stop = stopped.flags;

@@ -46,7 +46,8 @@ class Seeding final : public Work {
 Exploration::Exploration(Space& space, Findings& findings, std::size_t bytes_per_state)
     : space_(space),
       findings_(findings),
-      depth_first_(space.settings.order == Order::DepthFirst),
+balancer_(space),
+depth_first_(space.settings.order == Order::DepthFirst),
       bytes_per_state_(bytes_per_state),
       states_(space.batch() * space.words),
       links_(space.batch()) {}
@@ -61,8 +62,7 @@ void Exploration::seed() {
 
 void Exploration::resume(Frontier frontier) {
   frontier_ = std::move(frontier);
-  known_ = space_.store->size();
-  space_.budget.set_aside(std::ptrdiff_t(known_ * bytes_per_state_));
+  note_new_states();
   for (const Range& range : frontier_.stack) stacked_ += range.last - range.first;
   started_ = true;
 }
@@ -80,6 +80,9 @@ Totals Exploration::run(std::uint64_t pause_at) {
     frontier_.levels.push_back(known_);
     if (totals.states >= pause_at || ((totals.flags & flag::kViolation) != 0 && !space_.settings.keep_going))
       return totals;
+    balancer_.after_level(totals, frontier_.levels);
+    frontier_.next = frontier_.levels[frontier_.levels.size() - 2];
+    note_new_states();
   }
 }
 
@@ -118,10 +121,15 @@ void Exploration::route_with_links(const engine::Expansion& expansion) {
   space_.route(records_.data(), expansion.count, *this);
 }
 
-void Exploration::consume(const Word* records, std::size_t count) {
-  space_.store->insert(records, count, space_.shape.record_words());
+Range Exploration::note_new_states() {
   const Range added{std::exchange(known_, space_.store->size()), known_};
   space_.budget.set_aside(std::ptrdiff_t((added.last - added.first) * bytes_per_state_));
+  return added;
+}
+
+void Exploration::consume(const Word* records, std::size_t count) {
+  space_.store->insert(records, count, space_.shape.record_words());
+  const Range added = note_new_states();
   if (!depth_first_ || added.first == added.last) return;
   frontier_.stack.push_back(added);
   stacked_ += added.last - added.first;

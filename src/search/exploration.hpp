@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "balancer.hpp"
 #include "findings.hpp"
 
 namespace gyre::search {
@@ -46,11 +47,14 @@ class Exploration final : public Work {
   void consume(const Word* records, std::size_t count) override;
 
  private:
-  void route_with_links(const engine::Expansion& expansion);
+  /// Returns the states that have come since the last call.
+Range note_new_states();
+void route_with_links(const engine::Expansion& expansion);
 
   Space& space_;
   Findings& findings_;
-  const bool depth_first_;
+  Balancer balancer_;
+const bool depth_first_;
   const std::size_t bytes_per_state_;
   bool started_ = false;
   Frontier frontier_;

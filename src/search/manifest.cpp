@@ -30,11 +30,6 @@ void serialize(Archive& archive, gyre::lower::Plan::Seat& seat, unsigned /*versi
 }
 
 template <class Archive>
-void serialize(Archive& archive, gyre::store::Leaf& leaf, unsigned /*version*/) {
-  transfer(archive, leaf.word, leaf.weight);
-}
-
-template <class Archive>
 void serialize(Archive& archive, Manifest::Shard& shard, unsigned /*version*/) {
   transfer(archive, shard.states.bytes, shard.states.checksum, shard.ledger.bytes, shard.ledger.checksum,
            shard.transitions);
@@ -51,7 +46,7 @@ void serialize(Archive& archive, Manifest& manifest, unsigned /*version*/) {
   Manifest::Search& search = manifest.search;
   transfer(archive, manifest.serial, manifest.identity, manifest.finished_searches, manifest.finished_report,
            manifest.trails);
-  transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout, search.leaves, search.generation,
+  transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout,  search.generation,
            search.shards, search.depth, search.next_pause, search.cycle_pass, search.findings,
            search.reached_statements, search.seen_premises);
 }

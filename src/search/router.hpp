@@ -1,10 +1,11 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
 #include "gyre/lower/layout.hpp"
-#include "gyre/store/budget.hpp"
+#include "gyre/store/store.hpp"
 
 namespace gyre::search {
 
@@ -29,27 +30,36 @@ class Router {
     std::size_t foreign_count = 0;
   };
 
-  Router(std::size_t state_words, std::size_t record_words, int rank, int ranks, bool drops_repeats,
-         const store::Budget& budget);
+  /// The owner follows from the bits of `key`; if that is empty, from the whole state.
+  Router(const store::Bits& key, std::size_t state_words, std::size_t record_words, int rank, int ranks,
+         bool drops_repeats, const store::Budget& budget);
 
   /// The most records in one call.
   std::size_t batch() const { return batch_; }
-  /// The result is valid until the next call.
-  Sorted sort(const Word* records, std::size_t count);
+  /// The result is valid until the next call. Records from another rank are `all_own`.
+  Sorted sort(const Word* records, std::size_t count, bool all_own);
 
  private:
+  using Records = std::array<const Word*, kBatch>;
+
   void make_room_for_recent(std::size_t words);
-  template <std::size_t kWords, bool kAlone>
-  Sorted sort_as(const Word* records, std::size_t count);
+  // With the width a constant, the loops over a record unroll. 0 stands for any width.
+  template <std::size_t kWords>
+  Sorted sort_up_to(const Word* records, std::size_t count, bool all_own);
+  template <std::size_t kWords, class Keep>
+  void drop_repeats(const Word* records, std::size_t count, Keep keep);
+  template <std::size_t kWords>
+  Sorted sort_as(const Word* records, std::size_t count, bool all_own);
 
   const store::Budget& budget_;
+  store::Bits key_;
   std::size_t state_words_;
   std::size_t record_words_;
   std::uint32_t rank_;
   std::uint32_t ranks_;
   std::size_t batch_;
   std::vector<Word> recent_;
-  std::size_t recent_mask_ = 0;
+  std::size_t recent_slots_ = 0;
   std::uint64_t records_ = 0;
   std::vector<Word> own_;
   std::vector<Word> foreign_;

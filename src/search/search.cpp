@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "shape.hpp"
+
 
 namespace gyre::search {
 namespace {
@@ -25,23 +25,16 @@ std::vector<bool> faults_of_interest(const lower::Program& program, const Search
   return wanted;
 }
 
-std::vector<store::Leaf> leaves_for(const lower::Program& program, const Settings& settings,
-                                    const Manifest::Search* to_restore) {
-  if (to_restore != nullptr && to_restore->layout == layout_digest(program.layout)) return to_restore->leaves;
-  return settings.store == StoreChoice::Exact ? arrange_tree(program) : std::vector<store::Leaf>{};
-}
-
 }  // namespace
 
 Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan plan, const trail::Goal& goal,
-               const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states,
-               const Manifest::Search* to_restore)
+               const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states)
     : subject_(subject),
       plan_(std::move(plan)),
       goal_(goal),
       liveness_(goal.is_liveness()),
       program_(subject.lower(plan_, false)),
-      space_(cluster, program_, leaves_for(program_, settings, to_restore), liveness_, settings, supervisor,
+      space_(cluster, program_,  liveness_, settings, supervisor,
              earlier_states),
       findings_(space_, faults_of_interest(program_, interest)),
       exploration_(space_, findings_, liveness_ ? CycleSearch::kBytesPerState : 0),
@@ -74,7 +67,7 @@ Manifest::Search Search::save(const CheckpointFolder& folder) {
   share_marks();
   Manifest::Search saved{.plan = plan_,
                          .layout = layout_digest(program_.layout),
-                         .leaves = space_.shape.leaves,
+                         
                          .depth = space_.combine(space_.depth, cluster::Combine::Max),
                          .next_pause = next_pause_,
                          .reached_statements = {reached_statements.begin(), reached_statements.end()},

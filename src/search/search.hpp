@@ -16,8 +16,7 @@ class Search {
   using Interest = std::function<bool(const lower::Fault&)>;
 
   Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan plan, const trail::Goal& goal,
-         const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states,
-         const Manifest::Search* to_restore);
+         const Settings& settings, Supervisor& supervisor, const Interest& interest, std::uint64_t earlier_states);
 
   /// Returns the number of states restored.
   std::uint64_t restore_from(const CheckpointFolder& folder);

@@ -5,6 +5,7 @@
 #include <deque>
 
 #include "gyre/support/errors.hpp"
+#include "partition_key.hpp"
 
 // A ledger is one column: the number of boundaries; the boundaries, which cut the states into runs that must stay
 // apart (the levels, and the expanded part of the current one); and, unless a breadth-first exploration is all there
@@ -65,9 +66,10 @@ class Restoration final : public Work {
   }
 
   Frontier run() {
-    space_.open(width_ - space_.words, false);
     const std::uint64_t count =
         space_.combine(sources_.empty() ? 0 : sources_.front().boundaries.size(), cluster::Combine::Max);
+    if (space_.can_have_key()) space_.key = key_from_widest(count);
+    space_.open(width_ - space_.words, false);
     frontier_.levels = {0};
     for (run_ = 1; run_ < count; ++run_) {
       space_.drive(Phase::Level, *this);
@@ -139,6 +141,23 @@ class Restoration final : public Work {
     std::vector<Word> boundaries;
     std::uint64_t next = 0;
   };
+
+  store::Bits key_from_widest(std::size_t boundaries) {
+    std::vector<std::uint64_t> widths(boundaries - 1);
+    for (const Source& source : sources_) {
+      for (std::size_t run = 0; run < widths.size(); ++run) widths[run] += source.boundaries[run + 1] - source.boundaries[run];
+    }
+    space_.cluster.combine(widths, cluster::Combine::Sum);
+    const std::size_t widest = std::ranges::max_element(widths) - widths.begin();
+    std::vector<Stock> level;
+    std::vector<Stock> all;
+    for (Source& source : sources_) {
+      const auto read = [&source, this](std::uint64_t id, Word* state) { source.states.read(id, 1, state, space_.words); };
+      level.push_back({source.boundaries[widest], source.boundaries[widest + 1], read});
+      all.push_back({0, source.boundaries.back(), read});
+    }
+    return choose_key(space_, level, all);
+  }
 
   Space& space_;
   const Manifest& manifest_;

@@ -39,18 +39,19 @@ void add(report::Rank& rank, const cluster::Traffic& traffic) {
 
 }  // namespace
 
-Space::Space(cluster::Cluster& cluster, const lower::Program& program, std::vector<store::Leaf> leaves,
-             bool numbers_states, const Settings& settings, Supervisor& supervisor, std::uint64_t earlier_states)
+Space::Space(cluster::Cluster& cluster, const lower::Program& program, bool numbers_states, const Settings& settings,
+             Supervisor& supervisor, std::uint64_t earlier_states)
     : cluster(cluster),
       program(program),
       settings(settings),
       supervisor(supervisor),
       words(program.layout.words),
-      shape{program.layout.word_bits, settings.order == Order::DepthFirst, std::move(leaves)},
+      shape{program.layout.word_bits, settings.order == Order::DepthFirst, program.layout.field_starts},
       engine(program),
       code(cluster, program, engine, settings),
       buffer_bytes(agree_on_buffers(cluster, settings)),
       budget(settings.memory_bytes, reserve_for(settings.memory_bytes, cluster.size() > 1 ? buffer_bytes : 0)),
+      numbers_states_(numbers_states),
       largest_batch_(std::clamp<std::size_t>(kLargestBatchWords / words, 1, kLargestBatch)),
       batch_(largest_batch_),
       earlier_states_(earlier_states),
@@ -60,22 +61,29 @@ Space::Space(cluster::Cluster& cluster, const lower::Program& program, std::vect
     flags_ |= this->supervisor.poll(this->supervisor.seconds()) & flag::kStops & ~deferred_flags;
     return (flags_ & (flag::kTime | flag::kSignal) & ~deferred_flags) != 0;
   };
-  bool fits = true;
+  adopt(make_store());
+}
+
+std::unique_ptr<store::Store> Space::make_store() {
+  std::unique_ptr<store::Store> made;
   together(cluster, [&] {
     try {
       if (settings.store == StoreChoice::Fingerprint) {
-        store = store::make_fingerprint_store(shape, budget, settings.scratch_folder);
-      } else if (!numbers_states) {
-        store = store::make_exact_store(shape, budget);
+        made = store::make_fingerprint_store(shape, budget, settings.scratch_folder);
       } else {
-        store = store::make_numbered_store(shape, budget);
-        numbered = static_cast<store::NumberedStore*>(store.get());
+        made = numbers_states_ ? store::make_numbered_store(shape, budget) : store::make_exact_store(shape, budget);
       }
     } catch (const std::bad_alloc&) {
-      fits = false;
+      made = nullptr;
     }
   });
-  if (combine(fits ? 1 : 0, cluster::Combine::Min) == 0) throw Stopped{flag::kMemory | flag::kLostStates};
+  if (combine(made ? 1 : 0, cluster::Combine::Min) == 0) throw Stopped{flag::kMemory | flag::kLostStates};
+  return made;
+}
+
+void Space::adopt(std::unique_ptr<store::Store> made) {
+  store = std::move(made);
+  numbered = dynamic_cast<store::NumberedStore*>(store.get());
 }
 
 void Space::open(std::size_t extra_words, bool drops_repeats) {
@@ -83,7 +91,7 @@ void Space::open(std::size_t extra_words, bool drops_repeats) {
   record_words_ = words + extra_words;
   exchange_.emplace(cluster.transport(),
                     cluster::Exchange::Options{record_words_, buffer_bytes, settings.batch_states});
-  router_.emplace(words, record_words_, cluster.rank(), cluster.size(), drops_repeats, budget);
+  router_.emplace(key, words, record_words_, cluster.rank(), cluster.size(), drops_repeats, budget);
 }
 
 std::uint64_t Space::combine(std::uint64_t value, cluster::Combine how) {
@@ -98,9 +106,13 @@ engine::Expansion Space::expand(const Word* states, std::size_t count) {
 }
 
 void Space::route(const Word* records, std::size_t count, Work& work) {
+  pass_on(records, count, cluster.size() == 1, work);
+}
+
+void Space::pass_on(const Word* records, std::size_t count, bool all_own, Work& work) {
   for (std::size_t first = 0; first < count; first += router_->batch()) {
     const Router::Sorted sorted =
-        router_->sort(records + first * record_words_, std::min(router_->batch(), count - first));
+        router_->sort(records + first * record_words_, std::min(router_->batch(), count - first), all_own);
     if (sorted.foreign_count > 0) exchange_->send(sorted.foreign, sorted.owners, sorted.foreign_count);
     if (sorted.own_count > 0) work.consume(sorted.own, sorted.own_count);
   }
@@ -150,7 +162,7 @@ Totals Space::run_phase(Phase phase, Work& work) {
     bool busy = false;
     for (std::span<const Word> batch; !(batch = exchange.receive()).empty(); busy = true) {
       note_idle(false);
-      guarded([&] { work.consume(batch.data(), batch.size() / record_words_); });
+      guarded([&] { pass_on(batch.data(), batch.size() / record_words_, true, work); });
     }
     const auto halting = [&] { return ((flags_ | exchange.total().flags) & flag::kHalts & ~deferred_flags) != 0; };
     if (work.left() > 0 && !halting() && !exchange.congested()) {

@@ -47,12 +47,19 @@ struct Stopped {
 /// Every pass over the space is a Work that drive() runs.
 class Space {
  public:
-  Space(cluster::Cluster& cluster, const lower::Program& program, std::vector<store::Leaf> leaves, bool numbers_states,
-        const Settings& settings, Supervisor& supervisor, std::uint64_t earlier_states);
+  Space(cluster::Cluster& cluster, const lower::Program& program, bool numbers_states, const Settings& settings,
+        Supervisor& supervisor, std::uint64_t earlier_states);
 
   static constexpr std::size_t kLargestBatchWords = 8 << 10;
 
-  /// Collective. Sets the form of the records of the phases that follow: a state, and `extra_words` more.
+  /// Collective. An empty store of the kind that this search uses. Throws Stopped.
+  std::unique_ptr<store::Store> make_store();
+  void adopt(std::unique_ptr<store::Store> made);
+  /// Depth first, a state's link names its parent's owner. Moving fingerprints could make new ones collide.
+  bool can_have_key() const { return cluster.size() > 1 && !shape.linked && settings.store == StoreChoice::Exact; }
+
+  /// Collective. Sets the form of the records of the phases that follow: a state, and `extra_words` more. They go to
+  /// the owners that `key` now gives.
   void open(std::size_t extra_words, bool drops_repeats);
 
   /// Collective. Runs until no rank has work left, or one raises flag::kYield. Throws Stopped.
@@ -80,6 +87,7 @@ class Space {
   store::Budget budget;
   std::unique_ptr<store::Store> store;
   store::NumberedStore* numbered = nullptr;  ///< The same store, in a search for cycles.
+  store::Bits key;                           ///< See partition_key.hpp.
   std::uint64_t transitions = 0;
   std::uint64_t depth = 0;
   /// Flags that drive() does not act on.
@@ -88,12 +96,14 @@ class Space {
   std::function<void(std::uint32_t)> on_pause;
 
  private:
+  void pass_on(const Word* records, std::size_t count, bool all_own, Work& work);
   Totals run_phase(Phase phase, Work& work);
   template <class Action>
   void guarded(Action action);
   void look_around();
   void note_idle(bool idle);
 
+  bool numbers_states_;
   std::optional<cluster::Exchange> exchange_;
   std::optional<Router> router_;
   report::Rank earlier_traffic_;

@@ -29,6 +29,10 @@ BlockFile::~BlockFile() {
 }
 
 void BlockFile::index(const Header& header) {
+  for (std::size_t column = 0; Column(header.column) == Column::Tree && Column(column) <= Column::Roots; ++column) {
+    blocks_[column].clear();
+    sizes_[column] = 0;
+  }
   blocks_[header.column].push_back({sizes_[header.column], extent_.bytes});
   sizes_[header.column] += header.words;
   const std::array<Word, 2> chain{extent_.checksum, header.checksum};
@@ -52,7 +56,7 @@ void BlockFile::append(Column column, std::span<const Word> words) {
     narrow.write(words, content);
     header.low_bits = narrow.low_bits;
     header.bits = narrow.bits;
-    header.bytes = std::uint32_t(words.size() * narrow.stride);
+    header.bytes = std::uint32_t(narrow.bytes_for(words.size()));
   }
   std::memcpy(bytes_.data(), &header, sizeof header);
   header.checksum = checksum(bytes_.data() + sizeof(Word), sizeof header - sizeof(Word) + header.bytes);

@@ -48,6 +48,13 @@ char* map_huge(std::size_t bytes) {
   return start;
 }
 
+std::size_t in_whole_pages(std::size_t bytes) { return (bytes + kSmallPage - 1) / kSmallPage * kSmallPage; }
+
+/// The budget sees only memory that has been touched.
+void touch(volatile char* first, const char* last) {
+  for (; first < last; first += kSmallPage) *first = 0;
+}
+
 }  // namespace
 
 std::size_t resident_bytes() { return number_after("/proc/self/statm", " ") * std::size_t(sysconf(_SC_PAGESIZE)); }
@@ -72,13 +79,26 @@ void Budget::admit(std::size_t bytes) {
   allowance_ = kLot;
 }
 
-Pages::Pages(Budget& budget, std::size_t bytes) : size_((bytes + kSmallPage - 1) / kSmallPage * kSmallPage) {
+Pages::Pages(Budget& budget, std::size_t bytes) : size_(in_whole_pages(bytes)) {
   if (size_ == 0) return;
   budget.admit(size_);
   char* const start = size_ >= kHuge ? map_huge(size_) : map(size_);
-  // The budget sees only memory that has been touched.
-  for (std::size_t offset = 0; offset < size_; offset += kSmallPage) static_cast<volatile char*>(start)[offset] = 0;
+  touch(start, start + size_);
   start_ = start;
+}
+
+void Pages::grow(Budget& budget, std::size_t bytes) {
+  bytes = in_whole_pages(bytes);
+  if (bytes <= size_) return;
+  if (start_ == nullptr) {
+    *this = Pages(budget, bytes);
+    return;
+  }
+  budget.admit(bytes - size_);
+  void* const moved = mremap(start_, size_, bytes, MREMAP_MAYMOVE);
+  if (moved == MAP_FAILED) throw OutOfMemory();
+  start_ = moved;
+  touch(as<char>() + std::exchange(size_, bytes), as<char>() + bytes);
 }
 
 Pages& Pages::operator=(Pages&& other) noexcept {

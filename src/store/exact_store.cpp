@@ -1,142 +1,199 @@
 #include <algorithm>
+#include <random>
 #include <stdexcept>
+#include <utility>
 
+#include "gyre/store/halving.hpp"
 #include "gyre/store/store.hpp"
+#include "roots.hpp"
 #include "tree.hpp"
-#include "word_set.hpp"
 
 namespace gyre::store {
 namespace {
 
-using Roots = std::array<Word, Interner::kBatch>;
-using Positions = std::array<std::uint16_t, Interner::kBatch + 1>;
+using Words = std::array<Word, kBatch>;
+using Positions = std::array<std::uint16_t, kBatch + 1>;
 
-/// The states as a log of their roots. What tells the new from the known is left to the two kinds of exact store.
-template <class Interface>
+/// When to look for a better tree. The larger the store, the more its states have shown, and the more it costs to
+/// fold them all again.
+struct Review {
+  std::uint64_t states;
+  std::uint64_t content_with;  ///< This many states for each distinct half.
+  std::size_t sample;
+  double least_gain;
+};
+constexpr std::array<Review, 5> kReviews{{
+    {1 << 16, 64, 4096, 1.1},
+    {1 << 18, 64, 4096, 1.3},
+    {1 << 20, 64, 8192, 1.5},
+    {1 << 22, 32, 16384, 2},
+    {1 << 25, 16, 65536, 3},
+}};
+/// A generous guess at the cost of a state under a good tree.
+constexpr std::size_t kBytesForAState = 16;
+
+/// States, folded by one tree.
+template <class Roots>
+struct Folded {
+  Folded(const Shape& shape, Bits left, const Bits& varying, Budget& budget)
+      : words(shape.words()), left(std::move(left)), tree(plan_tree(shape, this->left, varying), words), roots(budget) {
+    for (std::size_t table = 0; table < tables.size(); ++table) {
+      tables[table] = make_part_table(budget, tree.plan().widths[table]);
+      logs[table] = &tables[table]->log();
+    }
+  }
+
+  std::uint64_t halves() const { return logs[TreePlan::kLeftHalves]->size() + logs[TreePlan::kRightHalves]->size(); }
+
+  /// Calls `use(first, size, roots)` for each batch.
+  template <class Use>
+  void fold(const Word* states, std::size_t count, std::size_t stride, Use use) {
+    Words batch;
+    for (std::size_t first = 0; first < count; first += tree.batch()) {
+      const std::size_t size = std::min(tree.batch(), count - first);
+      tree.fold(states + first * stride, size, stride, tables, batch.data());
+      use(first, size, batch.data());
+    }
+  }
+
+  /// Calls `fetch(first, size, roots)` for each batch.
+  template <class Fetch>
+  void unfold(std::size_t count, Word* states, Fetch fetch) {
+    Words batch;
+    for (std::size_t first = 0; first < count; first += tree.batch()) {
+      const std::size_t size = std::min(tree.batch(), count - first);
+      fetch(first, size, batch.data());
+      tree.unfold(batch.data(), size, logs, states + first * words, words);
+    }
+  }
+
+  std::size_t words;
+  Bits left;
+  Tree tree;
+  Tree::Tables tables;
+  Tree::Logs logs{};
+  Roots roots;
+  bool saved = false;
+};
+
+template <class Interface, class Roots>
 class TreeStore : public Interface {
  public:
   TreeStore(const Shape& shape, Budget& budget)
-      : words_(shape.words()), linked_(shape.linked), tree_(shape), parts_(budget), links_(budget) {}
+      : folded_(std::make_unique<Folded<Roots>>(shape, first_half(shape), bits_of(shape), budget)),
+        shape_(shape),
+        budget_(budget),
+        links_(budget) {}
 
   void insert(const Word* records, std::size_t count, std::size_t stride) override {
-    Positions added;
-    for_folded(records, count, stride, [&](std::size_t first, std::size_t size, const Roots& roots) {
-      if (linked_) links_.reserve(size);
-      const std::size_t news = add(roots, size, added);
-      for (std::size_t i = 0; linked_ && i < news; ++i) links_.push(records[(first + added[i]) * stride + words_]);
+    if (reviews_ < kReviews.size() && size() >= kReviews[reviews_].states) review(kReviews[reviews_++]);
+    const bool linked = shape_.linked;
+    folded_->fold(records, count, stride, [&](std::size_t first, std::size_t size, const Word* roots) {
+      if (linked) links_.reserve(size);
+      Positions added;
+      const std::size_t news = folded_->roots.insert(roots, size, added.data());
+      for (std::size_t i = 0; linked && i < news; ++i)
+        links_.push(records[(first + added[i]) * stride + shape_.words()]);
     });
   }
 
-  std::uint64_t size() const override { return log().size(); }
+  std::uint64_t size() const final { return folded_->roots.log().size(); }
 
-  void read(std::uint64_t first, std::size_t count, Word* states, Word* links) override {
-    unfold(count, states, [&](std::size_t i) { return first + i; });
-    for (std::size_t i = 0; links != nullptr && i < count; ++i) links[i] = links_[first + i];
+  void read(std::uint64_t first, std::size_t count, Word* states, Word* links) final {
+    folded_->unfold(count, states, [&](std::size_t done, std::size_t size, Word* roots) {
+      folded_->roots.log().read(first + done, size, roots);
+    });
+    if (links != nullptr) links_.read(first, count, links);
   }
 
   void save(ShardWriter& shard) override {
-    parts_.log().save(shard, Column::Nodes);
-    log().save(shard, Column::Roots);
+    if (!std::exchange(folded_->saved, true) || shard.written(Column::Tree) == 0)
+      shard.append(Column::Tree, folded_->tree.plan().to_words());
+    for (std::size_t table = 0; table < kPartColumns.size(); ++table)
+      folded_->logs[table]->save(shard, kPartColumns[table]);
+    folded_->roots.log().save(shard, Column::Roots);
     links_.save(shard, Column::Links);
   }
 
   double expected_collisions() const override { return 0; }
 
  protected:
-  virtual const PackedLog& log() const = 0;
-  /// Logs the roots that are new, and lists their positions.
-  virtual std::size_t add(const Roots& roots, std::size_t count, Positions& added) = 0;
-
-  template <class Use>
-  void for_folded(const Word* states, std::size_t count, std::size_t stride, Use use) {
-    Roots roots;
-    for (std::size_t first = 0; first < count; first += tree_.batch()) {
-      const std::size_t size = std::min(tree_.batch(), count - first);
-      tree_.fold(states + first * stride, size, stride, parts_, roots.data());
-      use(first, size, roots);
-    }
-  }
-
-  template <class Id>
-  void unfold(std::size_t count, Word* states, Id id) {
-    Roots roots;
-    const PackedLog& all = log();
-    for (std::size_t first = 0; first < count; first += tree_.batch()) {
-      const std::size_t size = std::min(tree_.batch(), count - first);
-      for (std::size_t i = 0; i < size; ++i) roots[i] = all[id(first + i)];
-      tree_.unfold(roots.data(), size, parts_.log(), states + first * words_, words_);
-    }
-  }
-
-  const std::size_t words_;
+  std::unique_ptr<Folded<Roots>> folded_;
 
  private:
-  const bool linked_;
-  Tree tree_;
-  Interner parts_;
+  void review(const Review& review) {
+    if (folded_->halves() * review.content_with < size()) return;
+    if (!budget_.affords(size() * kBytesForAState + review.sample * Sample::kMostColumns)) return;
+    const Sample sample = draw_sample(review.sample);
+    Halving halving = find_halves(sample, size(), folded_->left);
+    if (halving.gain < review.least_gain) return;
+    auto better = std::make_unique<Folded<Roots>>(shape_, std::move(halving.left), sample.varying, budget_);
+    std::unique_ptr<PackedLog> roots = fold_again(*better);
+    if (!roots) return;
+    folded_ = std::move(better);
+    folded_->roots.adopt(std::move(roots));
+  }
+
+  Sample draw_sample(std::size_t count) {
+    std::mt19937_64 random(1);
+    const std::uint64_t step = size() / count;
+    std::vector<std::uint64_t> ids(count);
+    for (std::size_t i = 0; i < count; ++i) ids[i] = i * size() / count + random() % step;
+    std::ranges::shuffle(ids, random);
+    std::vector<Word> state(shape_.words());
+    return make_sample(shape_, count, [&](std::size_t i) {
+      read(ids[i], 1, state.data(), nullptr);
+      return state.data();
+    });
+  }
+
+  /// The new roots, in the same order; or null, as soon as the sample turns out to have misled.
+  std::unique_ptr<PackedLog> fold_again(Folded<Roots>& better) {
+    auto log = std::make_unique<PackedLog>(budget_);
+    std::vector<Word> states(better.tree.batch() * shape_.words());
+    for (std::uint64_t first = 0; first < size(); first += better.tree.batch()) {
+      const std::size_t count = std::min<std::uint64_t>(better.tree.batch(), size() - first);
+      read(first, count, states.data(), nullptr);
+      better.fold(states.data(), count, shape_.words(), [&](std::size_t, std::size_t size, const Word* roots) {
+        log->reserve(size);
+        for (std::size_t i = 0; i < size; ++i) log->push(roots[i]);
+      });
+      if (better.halves() > folded_->halves()) return nullptr;
+    }
+    return log;
+  }
+
+  const Shape shape_;
+  Budget& budget_;
   PackedLog links_;
+  std::size_t reviews_ = 0;
 };
 
-class CompactStore final : public TreeStore<Store> {
+class NumberingStore final : public TreeStore<NumberedStore, NumberedRoots> {
  public:
-  CompactStore(const Shape& shape, Budget& budget) : TreeStore(shape, budget), seen_(budget), log_(budget) {}
-
- private:
-  const PackedLog& log() const override { return log_; }
-
-  std::size_t add(const Roots& roots, std::size_t count, Positions& added) override {
-    log_.reserve(count);
-    const std::size_t news = seen_.insert(roots.data(), count, added.data());
-    for (std::size_t i = 0; i < news; ++i) log_.push(roots[added[i]]);
-    return news;
-  }
-
-  WordSet seen_;
-  PackedLog log_;
-};
-
-class InterningStore final : public TreeStore<NumberedStore> {
- public:
-  InterningStore(const Shape& shape, Budget& budget) : TreeStore(shape, budget), roots_(budget) {}
+  using TreeStore::TreeStore;
 
   void find(const Word* states, std::size_t count, std::uint32_t* ids) override {
-    const std::uint64_t before = size();
-    for_folded(states, count, words_, [&](std::size_t first, std::size_t size, const Roots& roots) {
-      roots_.intern(roots.data(), size, ids + first);
+    folded_->fold(states, count, folded_->words, [&](std::size_t first, std::size_t size, const Word* roots) {
+      folded_->roots.find(roots, size, ids + first);
     });
-    if (size() != before) throw std::logic_error("a state that was explored is not in the store");
   }
 
   void gather(const std::uint32_t* ids, std::size_t count, Word* states) override {
-    unfold(count, states, [&](std::size_t i) { return ids[i]; });
+    folded_->unfold(count, states, [&](std::size_t first, std::size_t size, Word* roots) {
+      for (std::size_t i = 0; i < size; ++i) roots[i] = folded_->roots.log()[ids[first + i]];
+    });
   }
-
- private:
-  const PackedLog& log() const override { return roots_.log(); }
-
-  std::size_t add(const Roots& roots, std::size_t count, Positions& added) override {
-    std::array<std::uint32_t, Interner::kBatch> ids;
-    const std::uint64_t before = size();
-    roots_.intern(roots.data(), count, ids.data());
-    std::size_t news = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      added[news] = std::uint16_t(i);
-      news += ids[i] == before + news ? 1 : 0;
-    }
-    return news;
-  }
-
-  Interner roots_;
 };
 
 }  // namespace
 
 std::unique_ptr<Store> make_exact_store(const Shape& shape, Budget& budget) {
-  return std::make_unique<CompactStore>(shape, budget);
+  return std::make_unique<TreeStore<Store, CompactRoots>>(shape, budget);
 }
 
 std::unique_ptr<NumberedStore> make_numbered_store(const Shape& shape, Budget& budget) {
-  return std::make_unique<InterningStore>(shape, budget);
+  return std::make_unique<NumberingStore>(shape, budget);
 }
 
 }  // namespace gyre::store

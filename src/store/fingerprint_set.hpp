@@ -7,42 +7,46 @@
 
 namespace gyre::store {
 
-/// A set of 64-bit hashes in little more than eight bytes each. The first byte picks a part, which keeps the other
-/// seven in rising order, each at or after the slot that its value suggests. Order makes a nearly full table quick to
-/// search, and cheap to grow in small steps.
+/// A set of 64-bit hashes in less than eight bytes each.
+///
+/// The first bits pick a part. There, most hashes are *settled*: sorted without gaps, and without their first two
+/// bytes, which an index implies. The newest wait in a small table, and are merged in when that is full.
 class FingerprintSet {
  public:
-  explicit FingerprintSet(Budget& budget) : budget_(budget) {}
+  static constexpr std::size_t kBatch = 64;
 
-  void prefetch(std::uint64_t hash) const {
-    const Part& part = parts_[hash >> kRestBits];
-    __builtin_prefetch(part.at(part.home(hash & kRestMask)));
-  }
+  explicit FingerprintSet(Budget& budget);
 
-  /// Returns whether it is new.
-  bool insert(std::uint64_t hash);
+  /// Adds up to kBatch hashes. Returns a bit for each that was new.
+  std::uint64_t insert(const std::uint64_t* hashes, std::size_t count);
 
  private:
-  static constexpr int kRestBits = 56;
-  static constexpr std::uint64_t kRestMask = (std::uint64_t{1} << kRestBits) - 1;
-  static constexpr std::size_t kSlotBytes = 7;
+  static constexpr int kPartBits = 6;
+  static constexpr int kRestBits = 64 - kPartBits;
 
   struct Part {
-    Pages memory;
-    std::size_t homes = 0;
-    std::size_t slots = 0;  ///< More than `homes`, for the last ones to overflow into. 0 marks an empty slot.
-    std::size_t size = 0;
-    std::size_t limit = 0;
+    Pages settled;
+    std::size_t settled_size = 0;
+    Pages index;  ///< Where the settled hashes start, for each value of their first `index_bits`.
+    int index_bits = 0;
+    Pages newest;  ///< In rising order, each at or after the slot that its value suggests. 0 marks an empty one.
+    std::size_t newest_homes = 0;
+    std::size_t newest_size = 0;
 
-    std::size_t home(std::uint64_t rest) const { return (rest >> 24) * homes >> 32; }
-    char* at(std::size_t slot) const { return memory.as<char>() + slot * kSlotBytes; }
-    std::uint64_t get(std::size_t slot) const;
+    const std::uint32_t* bucket(std::uint64_t rest) const {
+      return index.as<std::uint32_t>() + (rest >> (kRestBits - index_bits));
+    }
+    std::uint64_t* home(std::uint64_t rest) const {
+      return newest.as<std::uint64_t>() + ((rest >> (kRestBits - 32)) * newest_homes >> 32);
+    }
+    bool is_settled(std::uint64_t rest) const;
+    bool is_crowded() const;
+    bool add_to_newest(std::uint64_t rest);
+    void settle(Budget& budget);
   };
 
-  void grow(Part& part);
-
   Budget& budget_;
-  std::array<Part, 256> parts_;
+  std::array<Part, 1 << kPartBits> parts_;
 };
 
 }  // namespace gyre::store

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <random>
 
@@ -14,7 +15,7 @@ namespace gyre::store {
 namespace {
 
 constexpr std::size_t kBlockWords = 8 << 10;
-constexpr std::size_t kBatch = 64;
+constexpr std::size_t kBatch = FingerprintSet::kBatch;
 
 class FingerprintStore final : public Store {
  public:
@@ -27,13 +28,10 @@ class FingerprintStore final : public Store {
     std::array<std::uint64_t, kBatch> hashes;
     for (std::size_t first = 0; first < count; first += kBatch) {
       const std::size_t size = std::min(kBatch, count - first);
-      for (std::size_t i = 0; i < size; ++i) {
+      for (std::size_t i = 0; i < size; ++i)
         hashes[i] = checksum(records + (first + i) * stride, words_ * sizeof(Word));
-        seen_.prefetch(hashes[i]);
-      }
-      for (std::size_t i = 0; i < size; ++i) {
-        if (seen_.insert(hashes[i])) append(records + (first + i) * stride);
-      }
+      for (std::uint64_t added = seen_.insert(hashes.data(), size); added != 0; added &= added - 1)
+        append(records + (first + std::countr_zero(added)) * stride);
     }
   }
 

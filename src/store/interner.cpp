@@ -1,7 +1,9 @@
 #include "interner.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
+#include <type_traits>
 #include <utility>
 
 #ifdef __SSE2__
@@ -19,15 +21,74 @@ constexpr double kGrowthLoad = 0.86;
 /// When memory runs short, pages fill further. Even the first page then has room for one more batch.
 constexpr double kTightLoad = 0.91;
 /// A smaller log is in the cache anyway.
-constexpr std::size_t kCachedWords = 128 << 10;
+constexpr std::size_t kCachedWords = 32 << 10;
 constexpr std::size_t kPrefetchDistance = 24;
+constexpr int kRecentBits = 12;
+
+template <std::size_t kWidth>
+using Key = std::array<Word, kWidth>;
+
+template <std::size_t kWidth>
+inline Key<kWidth> key_at(const Word* words) {
+  Key<kWidth> key;
+  std::memcpy(key.data(), words, sizeof key);
+  return key;
+}
+
+template <std::size_t kWidth>
+inline Key<kWidth> key_in(const RowLog& log, std::uint32_t id) {
+  return key_at<kWidth>(log.row(id));
+}
+
+template <std::size_t kWidth>
+inline Key<kWidth> key_in(const PackedLog& log, std::uint32_t id) {
+  return {log[id]};
+}
+
+template <std::size_t kWidth>
+inline bool differ(const Key<kWidth>& key, const Word* words) {
+  Word difference = 0;
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kWidth; ++i) difference |= key[i] ^ words[i];
+  return difference != 0;
+}
 
 // Other constants than those of hash_words(), which has already chosen the rank.
-std::uint64_t hash_of(Word word) { return fold_multiply(word ^ 0xa0761d6478bd642f, 0xe7037ed1a0b428db); }
+template <std::size_t kWidth>
+inline std::uint64_t hash_of(const Word* key) {
+  constexpr Word kOffset = 0xa0761d6478bd642f;
+  constexpr Word kFactor = 0xe7037ed1a0b428db;
+  Word hash = key[0];
+#pragma GCC unroll 8
+  for (std::size_t i = 1; i < kWidth; ++i) hash = fold_multiply(hash ^ kOffset, kFactor) ^ key[i];
+  return fold_multiply(hash ^ kOffset, kFactor);
+}
+
+/// Cheaper than a good hash. A clash only costs a lookup in the table.
+template <std::size_t kWidth>
+inline std::size_t recent_slot(const Word* key) {
+  Word hash = 0;
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < kWidth; ++i) hash = (std::rotl(hash, 23) ^ key[i]) * 0x9e3779b97f4a7c15;
+  return hash >> (64 - kRecentBits);
+}
+
+template <class Log>
+Log make_log(Budget& budget, std::size_t width) {
+  if constexpr (std::is_same_v<Log, RowLog>) {
+    return RowLog(budget, width);
+  } else {
+    return PackedLog(budget);
+  }
+}
+
+inline void push(RowLog& log, const Word* key) { log.push(key); }
+inline void push(PackedLog& log, const Word* key) { log.push(*key); }
 
 }  // namespace
 
-inline std::uint32_t Interner::Bucket::matching(std::uint8_t tag) const {
+template <class Log, std::size_t kWidth>
+inline std::uint32_t BasicInterner<Log, kWidth>::Bucket::matching(std::uint8_t tag) const {
 #ifdef __SSE2__
   const __m128i all = _mm_load_si128(reinterpret_cast<const __m128i*>(this));
   const std::uint32_t equal = _mm_movemask_epi8(_mm_cmpeq_epi8(all, _mm_set1_epi8(char(tag))));
@@ -38,17 +99,20 @@ inline std::uint32_t Interner::Bucket::matching(std::uint8_t tag) const {
   return equal & ((1U << size) - 1);
 }
 
-Interner::Interner(Budget& budget) : budget_(budget), log_(budget), bucket_mask_(kFirstBuckets - 1) {
+template <class Log, std::size_t kWidth>
+BasicInterner<Log, kWidth>::BasicInterner(Budget& budget) : budget_(budget), log_(make_log<Log>(budget, kWidth)), bucket_mask_(kFirstBuckets - 1) {
   memory_.emplace_back(budget, kFirstBuckets * sizeof(Bucket));
-  pages_.push_back({memory_.back().as<Bucket>(), 0, slots_at(kGrowthLoad)});
+  pages_.push_back({memory_.back().template as<Bucket>(), 0, slots_at(kGrowthLoad)});
 }
 
-inline std::uint32_t Interner::find_or_add(Word word, std::uint64_t hash, std::uint32_t page_id, Bucket* bucket) {
+template <class Log, std::size_t kWidth>
+inline std::uint32_t BasicInterner<Log, kWidth>::find_or_add(const Word* key, std::uint64_t hash, Bucket* bucket) {
+  const std::uint32_t page_id = page_of(hash);
   Page& page = pages_[page_id];
   for (;; bucket = after(page, bucket)) {
     for (std::uint32_t slots = bucket->matching(std::uint8_t(hash)); slots != 0; slots &= slots - 1) {
       const std::uint32_t id = bucket->ids[std::countr_zero(slots)];
-      if (log_[id] == word) return id;
+      if (!differ(key_in<kWidth>(log_, id), key)) return id;
     }
     if (bucket->size < kSlots) break;
   }
@@ -56,12 +120,13 @@ inline std::uint32_t Interner::find_or_add(Word word, std::uint64_t hash, std::u
   const std::uint32_t slot = bucket->size++;
   bucket->ids[slot] = id;
   bucket->tags[slot] = std::uint8_t(hash);
-  log_.push(word);
+  push(log_, key);
   if (++page.size == page.limit) crowded_.push_back(page_id);
   return id;
 }
 
-void Interner::intern(const Word* words, std::size_t count, std::uint32_t* ids) {
+template <class Log, std::size_t kWidth>
+void BasicInterner<Log, kWidth>::intern(const Word* keys, std::size_t count, std::uint32_t* ids) {
   for (; !crowded_.empty(); crowded_.pop_back()) grow(crowded_.back());
   if (log_.size() + count > std::numeric_limits<std::uint32_t>::max()) throw OutOfMemory();
   log_.reserve(count);
@@ -70,7 +135,7 @@ void Interner::intern(const Word* words, std::size_t count, std::uint32_t* ids) 
   std::array<std::uint64_t, kBatch> hashes;
   std::array<Bucket*, kBatch> homes;
   for (std::size_t i = 0; i < count; ++i) {
-    hashes[i] = hash_of(words[i]);
+    hashes[i] = hash_of<kWidth>(keys + i * kWidth);
     homes[i] = home(pages_[page_of(hashes[i])], hashes[i]);
     __builtin_prefetch(homes[i]);
   }
@@ -78,36 +143,49 @@ void Interner::intern(const Word* words, std::size_t count, std::uint32_t* ids) 
     const std::uint32_t slots = homes[i]->matching(std::uint8_t(hashes[i]));
     return ids[i] = homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0);
   };
-  const auto settle = [&](std::size_t i) { ids[i] = find_or_add(words[i], hashes[i], page_of(hashes[i]), homes[i]); };
+  const auto is_not = [&](std::uint32_t id, std::size_t i) { return differ(key_in<kWidth>(log_, id), keys + i * kWidth); };
+  const auto settle = [&](std::size_t i) { ids[i] = find_or_add(keys + i * kWidth, hashes[i], homes[i]); };
   if (log_.size() == 0) {
     for (std::size_t i = 0; i < count; ++i) settle(i);
-  } else if (log_.size() < kCachedWords) {
-    sift(
-        count, [&](std::size_t i) { return log_[guess(i)] != words[i]; }, settle);
+  } else if (log_.size() * kWidth < kCachedWords) {
+    sift(count, [&](std::size_t i) { return is_not(guess(i), i); }, settle);
   } else {
     for (std::size_t i = 0; i < count; ++i) log_.prefetch(guess(i));
-    sift(
-        count, [&](std::size_t i) { return log_[ids[i]] != words[i]; }, settle);
+    sift(count, [&](std::size_t i) { return is_not(ids[i], i); }, settle);
   }
 }
 
-void Interner::replace_by_ids(Word* words, std::size_t count) {
-  std::array<Word, kBatch + 1> changes;
-  std::array<std::uint16_t, kBatch> latest_change;
-  std::array<std::uint32_t, kBatch> ids;
-  std::size_t changed = 0;
-  Word previous = changes[0] = ~words[0];
-  for (std::size_t i = 0; i < count; ++i) {
-    changes[changed] = words[i];
-    changed += words[i] != previous ? 1 : 0;
-    latest_change[i] = std::uint16_t(changed - 1);
-    previous = words[i];
+template <class Log, std::size_t kWidth>
+void BasicInterner<Log, kWidth>::intern_familiar(const Word* keys, std::size_t count, std::uint32_t* ids) {
+  if (recent_.size() == 0) {
+    recent_ = Pages(budget_, sizeof(Recent) << kRecentBits);
+    // Zeros are a key too: their slot, the first, gets one that belongs elsewhere.
+    recent_.as<Recent>()->key.back() = 1;
   }
-  intern(changes.data(), changed, ids.data());
-  for (std::size_t i = 0; i < count; ++i) words[i] = ids[latest_change[i]];
+  auto* const recent = recent_.as<Recent>();
+  std::array<Word, kBatch * kWidth> missed;
+  std::array<std::uint16_t, kBatch> places;
+  std::size_t misses = 0;
+  const auto is_missed = [&](std::size_t i) {
+    const Recent& found = recent[recent_slot<kWidth>(keys + i * kWidth)];
+    ids[i] = found.id;
+    return differ(found.key, keys + i * kWidth);
+  };
+  sift(count, is_missed, [&](std::size_t i) {
+    std::memcpy(&missed[misses * kWidth], keys + i * kWidth, sizeof(Key<kWidth>));
+    places[misses++] = std::uint16_t(i);
+  });
+  if (misses == 0) return;
+  std::array<std::uint32_t, kBatch> found;
+  intern(missed.data(), misses, found.data());
+  for (std::size_t i = 0; i < misses; ++i) {
+    recent[recent_slot<kWidth>(&missed[i * kWidth])] = {key_at<kWidth>(&missed[i * kWidth]), found[i]};
+    ids[places[i]] = found[i];
+  }
 }
 
-void Interner::grow(std::uint32_t page_id) {
+template <class Log, std::size_t kWidth>
+void BasicInterner<Log, kWidth>::grow(std::uint32_t page_id) {
   const std::size_t page_bytes = (bucket_mask_ + 1) * sizeof(Bucket);
   const std::size_t new_bytes = std::min(2 * page_bytes, Pages::kHuge);
   if (pages_[page_id].size < slots_at(kTightLoad) && !budget_.affords(new_bytes)) {
@@ -143,10 +221,11 @@ void Interner::grow(std::uint32_t page_id) {
   reinsert(moving_);
 }
 
-void Interner::reinsert(const std::vector<std::uint32_t>& ids) {
+template <class Log, std::size_t kWidth>
+void BasicInterner<Log, kWidth>::reinsert(const std::vector<std::uint32_t>& ids) {
   for (std::size_t i = 0; i < ids.size(); ++i) {
     log_.prefetch(ids[std::min(i + kPrefetchDistance, ids.size() - 1)]);
-    const std::uint64_t hash = hash_of(log_[ids[i]]);
+    const std::uint64_t hash = hash_of<kWidth>(key_in<kWidth>(log_, ids[i]).data());
     Page& page = pages_[page_of(hash)];
     Bucket* bucket = home(page, hash);
     while (bucket->size == kSlots) bucket = after(page, bucket);
@@ -156,5 +235,15 @@ void Interner::reinsert(const std::vector<std::uint32_t>& ids) {
     ++page.size;
   }
 }
+
+template class BasicInterner<PackedLog, 1>;
+template class BasicInterner<RowLog, 1>;
+template class BasicInterner<RowLog, 2>;
+template class BasicInterner<RowLog, 3>;
+template class BasicInterner<RowLog, 4>;
+template class BasicInterner<RowLog, 5>;
+template class BasicInterner<RowLog, 6>;
+template class BasicInterner<RowLog, 7>;
+template class BasicInterner<RowLog, 8>;
 
 }  // namespace gyre::store

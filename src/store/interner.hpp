@@ -5,25 +5,27 @@
 
 #include "directory.hpp"
 #include "packed_log.hpp"
+#include "row_log.hpp"
 
 namespace gyre::store {
 
-/// Numbers distinct words in the order in which it first sees them. The words live in a log, and a hash table of
-/// their numbers finds them.
-class Interner {
- public:
-  /// The most words in one call.
-  static constexpr std::size_t kBatch = 256;
+/// The most keys in one call, all through the store.
+inline constexpr std::size_t kBatch = 256;
 
-  explicit Interner(Budget& budget);
+/// Numbers distinct keys of `kWidth` words in the order in which it first sees them. The keys live in a log, and a
+/// hash table of their numbers finds them.
+template <class Log, std::size_t kWidth>
+class BasicInterner {
+ public:
+  explicit BasicInterner(Budget& budget);
 
   /// Throws OutOfMemory before it changes anything.
-  void intern(const Word* words, std::size_t count, std::uint32_t* ids);
+  void intern(const Word* keys, std::size_t count, std::uint32_t* ids);
 
-  /// Quicker than intern() where neighbours are often equal, as the parts of sibling states are.
-  void replace_by_ids(Word* words, std::size_t count);
+  /// Quicker where most keys were seen a moment ago, as the parts of states were.
+  void intern_familiar(const Word* keys, std::size_t count, std::uint32_t* ids);
 
-  const PackedLog& log() const { return log_; }
+  const Log& log() const { return log_; }
 
  private:
   static constexpr std::uint32_t kSlots = 12;
@@ -44,24 +46,32 @@ class Interner {
     std::uint32_t limit = 0;  ///< The size at which to try to grow.
   };
 
+  struct Recent {
+    std::array<Word, kWidth> key;
+    std::uint32_t id;
+  };
+
   std::uint32_t page_of(std::uint64_t hash) const { return directory_.page_of(std::uint32_t(hash >> 32)); }
   Bucket* home(const Page& page, std::uint64_t hash) const { return page.buckets + (hash >> 8 & bucket_mask_); }
   Bucket* after(const Page& page, const Bucket* bucket) const {
     return page.buckets + ((bucket - page.buckets + 1) & bucket_mask_);
   }
   std::uint32_t slots_at(double load) const { return std::uint32_t((bucket_mask_ + 1) * kSlots * load); }
-  std::uint32_t find_or_add(Word word, std::uint64_t hash, std::uint32_t page_id, Bucket* bucket);
+  std::uint32_t find_or_add(const Word* key, std::uint64_t hash, Bucket* bucket);
   void grow(std::uint32_t page_id);
   void reinsert(const std::vector<std::uint32_t>& ids);
 
   Budget& budget_;
-  PackedLog log_;
+  Log log_;
   std::vector<Pages> memory_;
   std::vector<Page> pages_;
   Directory directory_;
   std::vector<std::uint32_t> crowded_;
   std::vector<std::uint32_t> moving_;
   std::size_t bucket_mask_;
+  Pages recent_;
 };
+
+using Interner = BasicInterner<PackedLog, 1>;
 
 }  // namespace gyre::store

@@ -5,33 +5,34 @@
 namespace gyre::store {
 namespace {
 
-constexpr std::size_t kSmallChunk = 256 << 10;
-constexpr std::size_t kSmallChunks = 4;
 constexpr std::size_t kWordsSavedAtOnce = 1 << 15;
 
 }  // namespace
 
 PackedLog::PackedLog(Budget& budget)
-    : budget_(budget), open_(kSegmentSize), segments_{{reinterpret_cast<const char*>(open_.data()), {}}} {}
+    : arena_(budget), open_(kSegmentSize), segments_{{reinterpret_cast<const char*>(open_.data()), {}}} {}
 
-void PackedLog::add_chunk() {
-  const bool huge = chunks_.size() >= kSmallChunks && budget_.affords(Pages::kHuge);
-  free_ = chunks_.emplace_back(Pages(budget_, huge ? Pages::kHuge : kSmallChunk)).size();
+void PackedLog::read(std::uint64_t first, std::size_t count, Word* words) const {
+  for (const std::uint64_t last = first + count; first < last;) {
+    const auto [bytes, narrow] = segments_[first >> kSegmentBits];
+    for (const std::uint64_t end = std::min(last, (first | kIndexMask) + 1); first < end; ++first)
+      *words++ = narrow.read(bytes, first & kIndexMask);
+  }
 }
+
 
 void PackedLog::seal() {
   const Narrow narrow = Narrow::fitting(open_);
-  char* const bytes = chunks_.back().as<char>() + chunks_.back().size() - free_;
+  char* const bytes = arena_.take(narrow.bytes_for(kSegmentSize) + sizeof(Word));
   narrow.write(open_, bytes);
-  free_ -= kSegmentSize * narrow.stride;
   segments_.insert(segments_.end() - 1, {bytes, narrow});
 }
 
 void PackedLog::save(ShardWriter& shard, Column column) const {
   std::vector<Word> words;
-  for (std::uint64_t next = shard.written(column); next < size_;) {
+  for (std::uint64_t next = shard.written(column); next < size_; next += words.size()) {
     words.resize(std::min<std::uint64_t>(size_ - next, kWordsSavedAtOnce));
-    for (Word& word : words) word = (*this)[next++];
+    read(next, words.size(), words.data());
     shard.append(column, words);
   }
 }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "arena.hpp"
 #include "gyre/store/shard.hpp"
 #include "narrow.hpp"
 
@@ -19,14 +20,17 @@ class PackedLog {
     return segment.narrow.read(segment.bytes, index & kIndexMask);
   }
 
+  void read(std::uint64_t first, std::size_t count, Word* words) const;
+  
+
   void prefetch(std::uint64_t index) const {
     const Segment& segment = segments_[index >> kSegmentBits];
-    __builtin_prefetch(segment.bytes + (index & kIndexMask) * segment.narrow.stride);
+    __builtin_prefetch(segment.bytes + (index & kIndexMask) * segment.narrow.bits / 8);
   }
 
   /// After this, `count` pushes cannot fail. At most kSegmentSize.
   void reserve(std::size_t count) {
-    if ((size_ & kIndexMask) + count >= kSegmentSize && free_ < kSegmentBytes) add_chunk();
+    if ((size_ & kIndexMask) + count >= kSegmentSize ) arena_.reserve(kSegmentBytes);
   }
 
   void push(Word word) {
@@ -47,14 +51,11 @@ class PackedLog {
     Narrow narrow;
   };
 
-  void add_chunk();
   void seal();
 
-  Budget& budget_;
+  Arena arena_;
   std::vector<Word> open_;
   std::vector<Segment> segments_;
-  std::vector<Pages> chunks_;
-  std::size_t free_ = 0;  ///< In the last chunk.
   std::uint64_t size_ = 0;
 };
 

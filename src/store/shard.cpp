@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "block_file.hpp"
 #include "gyre/support/errors.hpp"
@@ -22,28 +23,42 @@ void ShardWriter::append(Column column, std::span<const Word> words) { file_->ap
 ShardExtent ShardWriter::commit() { return file_->commit(); }
 
 struct ShardReader::Parts {
-  Parts(const std::filesystem::path& path, const Shape& shape, Budget& budget)
-      : file(path, O_RDONLY), shape(shape), tree(shape), nodes(budget) {}
+  Parts(const std::filesystem::path& path, Shape shape) : file(path, O_RDONLY), shape(std::move(shape)) {}
+
+  void load_tree(const std::filesystem::path& path, Budget& budget) {
+    std::vector<Word> words(file.size(Column::Tree));
+    file.read(Column::Tree, 0, words.size(), words.data());
+    std::optional<TreePlan> plan = TreePlan::from_words(words, shape.words());
+    if (!plan) throw InputError(path.string() + " holds states of another form");
+    tree.emplace(std::move(*plan), shape.words());
+    for (std::size_t table = 0; table < logs.size(); ++table) {
+      logs[table] = &tables.emplace_back(budget, tree->plan().widths[table]);
+      load_table(kPartColumns[table], tables.back());
+    }
+  }
+
+  void load_table(Column column, RowLog& table) {
+    std::array<Word, RowLog::kWidest> row;
+    for (std::uint64_t first = 0; first < file.size(column); first += table.width()) {
+      file.read(column, first, table.width(), row.data());
+      table.reserve(1);
+      table.push(row.data());
+    }
+  }
 
   BlockFile file;
   Shape shape;
-  Tree tree;
-  PackedLog nodes;
+  std::optional<Tree> tree;
+  std::deque<RowLog> tables;
+Tree::Logs logs{};
 };
 
 ShardReader::ShardReader(const std::filesystem::path& path, const ShardExtent& extent, const Shape& shape,
                          Budget& budget) {
   if (!exists(path)) throw InputError(path.string() + " is missing");
-  parts_ = std::make_unique<Parts>(path, shape, budget);
+  parts_ = std::make_unique<Parts>(path, shape);
   parts_->file.load(extent);
-  std::array<Word, Interner::kBatch> words;
-  const std::uint64_t nodes = parts_->file.size(Column::Nodes);
-  for (std::uint64_t first = 0; first < nodes; first += words.size()) {
-    const std::size_t count = std::min<std::uint64_t>(words.size(), nodes - first);
-    parts_->file.read(Column::Nodes, first, count, words.data());
-    parts_->nodes.reserve(count);
-    for (std::size_t i = 0; i < count; ++i) parts_->nodes.push(words[i]);
-  }
+  if (parts_->file.size(Column::Roots) > 0) parts_->load_tree(path, budget);
 }
 
 ShardReader::~ShardReader() = default;
@@ -53,18 +68,18 @@ std::uint64_t ShardReader::states() const {
 }
 
 void ShardReader::read(std::uint64_t first, std::size_t count, Word* records, std::size_t stride) {
-  auto& [file, shape, tree, nodes] = *parts_;
-  if (file.size(Column::Records) > 0) {
+  auto& [file, shape, tree, tables, logs] = *parts_;
+ if (!tree) {
     const std::size_t width = shape.record_words();
     for (std::size_t i = 0; i < count; ++i)
       file.read(Column::Records, (first + i) * width, width, records + i * stride);
     return;
   }
-  std::array<Word, Interner::kBatch> words;
-  for (std::size_t done = 0; done < count; done += tree.batch()) {
-    const std::size_t size = std::min(tree.batch(), count - done);
+  std::array<Word, kBatch> words;
+  for (std::size_t done = 0; done < count; done += tree->batch()) {
+    const std::size_t size = std::min(tree->batch(), count - done);
     file.read(Column::Roots, first + done, size, words.data());
-    tree.unfold(words.data(), size, nodes, records + done * stride, stride);
+    tree->unfold(words.data(), size, logs, records + done * stride, stride);
     if (!shape.linked) continue;
     file.read(Column::Links, first + done, size, words.data());
     for (std::size_t i = 0; i < size; ++i) records[(done + i) * stride + shape.words()] = words[i];

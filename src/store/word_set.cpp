@@ -116,15 +116,16 @@ inline bool WordSet::add_entry(Target target) {
 
 std::size_t WordSet::insert(const Word* words, std::size_t count, std::uint16_t* new_positions) {
   for (; !crowded_.empty(); crowded_.pop_back()) grow(crowded_.back());
-  std::array<Word, kBatch> rests;
-  rests[0] = 0;
-  for (std::size_t i = 0; i < count; ++i) rests[i] = (words[i] & ~kLowHalves) >> 16;
-  rests_.replace_by_ids(rests.data(), count);
+  std::array<Word, kBatch> high_halves;
+high_halves[0] = 0;
+ for (std::size_t i = 0; i < count; ++i) high_halves[i] = (words[i] & ~kLowHalves) >> 16;
+  std::array<std::uint32_t, kBatch> rests;
+rests_.intern_familiar(high_halves.data(), count, rests.data());
 
   std::array<Target, kBatch> targets;
   for (std::uint64_t before = ~rebuilds_; std::exchange(before, rebuilds_) != rebuilds_;) {
     for (std::size_t i = 0; i < count; ++i) {
-      const auto rest = std::uint32_t(rests[i] + 1);
+      const std::uint32_t rest = rests[i] + 1;
       targets[i] = aim(hash_of(words[i], rest), rest);
       __builtin_prefetch(targets[i].home);
       if (!targets[i].wide && targets[i].slot >> 32 != 0) rebuild(targets[i].page);

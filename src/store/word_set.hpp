@@ -14,7 +14,7 @@ namespace gyre::store {
 /// in the table does not imply. A page whose entries do not fit 32 bits has slots of 64.
 class WordSet {
  public:
-  static constexpr std::size_t kBatch = Interner::kBatch;
+  
 
   explicit WordSet(Budget& budget);
 

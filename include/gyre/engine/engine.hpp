@@ -83,7 +83,7 @@ class Engine {
 
   /// Whether a lower::Mark was set since the last clear_marks().
   bool marked(const lower::Mark& mark) const { return cells_[mark.cell] != 0; }
-  void set(const lower::Mark& mark) { cells_[mark.cell] = 1; }
+  
   void clear_marks();
 
   /// Asked now and then during a very long step.

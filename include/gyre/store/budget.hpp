@@ -48,6 +48,9 @@ class Pages {
   Pages& operator=(Pages&& other) noexcept;
   ~Pages();
 
+  /// Keeps the content, but may move it. It needs no memory for a copy.
+  void grow(Budget& budget, std::size_t bytes);
+
   template <class T>
   T* as() const {
     return static_cast<T*>(start_);

@@ -12,13 +12,18 @@
 namespace gyre::store {
 
 enum class Column : std::uint8_t {
-  Nodes,    ///< An exact store's shared parts of states,
-  Roots,    ///< its states,
-  Links,    ///< and their links.
+  Tree,  ///< The plan of an exact store's tree. A new one empties this column and the next five:
+  LeftHalves,
+  RightHalves,
+  Leaves,
+Pairs,
+Roots,
+  Links,    ///< One for each state, if the store keeps them.
   Records,  ///< A fingerprint store's whole records.
   Marks,    ///< One word for each state, which the search gives a meaning.
 };
-inline constexpr std::size_t kColumns = 5;
+inline constexpr std::size_t kColumns = 9;
+inline constexpr std::array kPartColumns{Column::LeftHalves, Column::RightHalves, Column::Leaves, Column::Pairs};
 
 /// The part of a file that a checkpoint covers.
 struct ShardExtent {

@@ -10,20 +10,15 @@
 namespace gyre::store {
 
 using Word = std::uint64_t;
-
-/// A word of a state, and how much it varies.
-struct Leaf {
-  int word = 0;
-  std::uint64_t weight = 1;
-};
+/// Some bits of a state: a mask for each word.
+using Bits = std::vector<Word>;
 
 /// A record is a state, and then a link if the store keeps one: a word that is no part of the state's identity.
 struct Shape {
   std::vector<int> word_bits;  ///< How many low bits of each word a state uses.
   bool linked = false;
-  /// All the words, in the order in which tree compression halves them by weight. If empty, they are in their own
-  /// order and weigh the same.
-  std::vector<Leaf> leaves;
+  /// In each word, the lowest bit of every value. Compression keeps the bits of a value together.
+  std::vector<Word> field_starts = std::vector<Word>(word_bits.size());
 
   std::size_t words() const { return word_bits.size(); }
   std::size_t record_words() const { return words() + (linked ? 1 : 0); }

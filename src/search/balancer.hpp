@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "space.hpp"
+
+namespace gyre::search {
+
+/// Gives a breadth-first search a key (partition_key.hpp) once a level is wide enough to choose one from, and another
+/// if that turns out to load the ranks unevenly. Each change moves all the states to their new owners.
+class Balancer {
+ public:
+  explicit Balancer(Space& space) : space_(space) {}
+
+  /// Collective, between two levels. `levels` are the ids at which each starts, and the size of the store.
+  /// If it throws Stopped, nothing has changed.
+  void after_level(const Totals& totals, std::vector<std::uint64_t>& levels);
+
+ private:
+  bool wants_new_key(const Totals& totals, std::uint64_t own_part);
+  void move_states(store::Bits key, std::vector<std::uint64_t>& levels);
+
+  Space& space_;
+  std::uint64_t next_choice_ = 0;  ///< No key is chosen before there are this many states,
+  std::uint64_t next_look_ = 0;    ///< and the balance is not looked at before this many.
+  double excess_ = 0;              ///< This rank's states beyond its share of each level, since the key was chosen.
+};
+
+}  // namespace gyre::search

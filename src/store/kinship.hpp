@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "gyre/store/sample.hpp"
+
+namespace gyre::store {
+
+/// Joins a sample's columns into ever larger groups, first those that tell most about each other. The result has
+/// every group on the way, from the single columns to all of them. In a group, close kin are neighbours.
+std::vector<std::vector<int>> group_by_kinship(const Sample& sample);
+
+}  // namespace gyre::store

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "arena.hpp"
+#include "gyre/store/shard.hpp"
+
+namespace gyre::store {
+
+/// An array of rows of a few words that only grows, and never moves.
+class RowLog {
+ public:
+  static constexpr std::size_t kWidest = 8;
+
+  RowLog(Budget& budget, std::size_t width) : arena_(budget), width_(width) {}
+
+  std::size_t width() const { return width_; }
+  std::uint64_t size() const { return size_; }
+  const Word* row(std::uint64_t index) const { return blocks_[index / kBlockRows] + index % kBlockRows * width_; }
+  void prefetch(std::uint64_t index) const { __builtin_prefetch(row(index)); }
+
+  /// After this, `count` pushes cannot fail. At most kBlockRows.
+  void reserve(std::size_t count) {
+    if (size_ + count > blocks_.size() * kBlockRows)
+      blocks_.push_back(reinterpret_cast<Word*>(arena_.take(kBlockRows * width_ * sizeof(Word))));
+  }
+
+  void push(const Word* words) {
+    std::copy_n(words, width_, blocks_[size_ / kBlockRows] + size_ % kBlockRows * width_);
+    ++size_;
+  }
+
+  void save(ShardWriter& shard, Column column) const {
+    for (std::uint64_t next = shard.written(column) / width_; next < size_;) {
+      const std::uint64_t rows = std::min(size_ - next, kBlockRows - next % kBlockRows);
+      shard.append(column, {row(next), rows * width_});
+      next += rows;
+    }
+  }
+
+ private:
+  static constexpr std::uint64_t kBlockRows = 1024;
+
+  Arena arena_;
+  std::size_t width_;
+  std::vector<Word*> blocks_;
+  std::uint64_t size_ = 0;
+};
+
+}  // namespace gyre::store
