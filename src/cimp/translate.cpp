@@ -46,7 +46,6 @@ class Translator {
     add_properties();
     program_.reading.throw_if_failed();
 
-    if (!initial_conditions_.empty()) model_.initial_condition = syntax::join(Op::And, initial_conditions_);
     model_.notes.push_back(describe_bounds());
     model_.files = program_.reading.paths();
     model_.warnings = program_.reading.warnings();
@@ -144,7 +143,8 @@ class Translator {
     }
     const Value list = store.read(true);
     for (int i = 0; i < store.type.capacity; ++i) {
-      initial_conditions_.push_back(either(less(i, list.length()), equal(list.at(i), store.type.scalar.min)).expr);
+      model_.initial_conditions.push_back(
+          {either(less(i, list.length()), equal(list.at(i), store.type.scalar.min)).expr});
     }
   }
 
@@ -192,13 +192,17 @@ class Translator {
   }
 
   /// The invariant that `condition` holds wherever `applies` does.
+  int statement_for(const Tree& condition) {
+    return syntax::add_statement(model_, {condition.token.place, program_.reading.text(condition.span), kNone, false});
+  }
+
   void add_invariant(const std::string& name, const Tree& condition, const Scalar& applies = 1, int process = kNone,
                      model::Invariant::Origin origin = model::Invariant::Origin::Model) {
     program_.attempt(condition.token, [&] {
       Expr holds = observer(process).condition(condition);
       if (!applies.is(1)) holds = model::make(Op::Or, {negation(applies).expr, holds});
-      const model::Statement statement{condition.token.place, program_.reading.text(condition.span), kNone, false};
-      model_.invariants.push_back({unique(name), origin, holds, syntax::add_statement(model_, statement)});
+
+      model_.invariants.push_back({unique(name), origin, holds, statement_for(condition)});
     });
   }
 
@@ -231,7 +235,9 @@ class Translator {
       if (declared.kind == Kind::Formula) add_claim(name, declared.value, model::Claim::Origin::LtlBlock);
       if (declared.kind == Kind::Postcondition) add_invariant("postcondition", declared.value, terminated());
       if (declared.kind == Kind::Initially) {
-        program_.attempt(declared.name, [&] { initial_conditions_.push_back(observer().condition(declared.value)); });
+        program_.attempt(declared.name, [&] {
+          model_.initial_conditions.push_back({observer().condition(declared.value), statement_for(declared.value)});
+        });
       }
     }
   }
@@ -288,7 +294,7 @@ class Translator {
   model::Model& model_;
   ProgramSyntax syntax_;
   std::map<std::string_view, Declaration> defines_;
-  std::vector<Expr> initial_conditions_;
+
   std::vector<std::string> bounds_;
   std::set<std::string> property_names_;
   std::map<std::string, std::size_t> uses_;

@@ -31,12 +31,13 @@ class Options {
     return command_->add_option_function<std::string>(name, take, help)->type_name(type)->take_last();
   }
 
-  CLI::Option* text(const char* name, const char* type, std::string& into, const char* help) {
-    return value(name, type, help, [&into](const std::string& given) { into = given; });
-  }
-
-  CLI::Option* path(const char* name, const char* type, std::filesystem::path& into, const char* help) {
-    return value(name, type, help, [&into](const std::string& given) { into = given; });
+  template <class Path>
+  CLI::Option* path(const char* name, const char* type, Path& into, const char* help) {
+    return value(name, type, help, [name, &into](const std::string& given) {
+      // An unset variable in a script must not switch an output off.
+      if (given.empty()) throw CLI::ValidationError(name, "the path is empty");
+      into = given;
+    });
   }
 
   /// CLI11's own lists would take a formula in square brackets apart.
@@ -153,7 +154,7 @@ void add_check(CLI::App* command, CheckCommand& check) {
   options.choice("--engine", settings.engine, {"auto", "native", "interpreter"},
                  "auto (default) interprets until the C compiler is done");
   options.choice("--store", settings.store, {"exact", "fingerprint"},
-                 "exact (default) is lossless; fingerprint takes less memory, and may miss states");
+                 "exact (default) is lossless; fingerprint takes 8 bytes for any state, and may miss some");
   options.path("--scratch", "DIR", settings.scratch_folder,
                "Where the fingerprint store keeps its file (default: $TMPDIR or /tmp)");
   options.parsed("--buffer", "SIZE", settings.buffer_bytes, parse_size, "a size such as 4M",
@@ -171,7 +172,7 @@ void add_check(CLI::App* command, CheckCommand& check) {
             "Continue from the checkpoint, on any number of ranks; start afresh if there is none")
       ->needs(folder);
   options.heading(kOutput);
-  options.text("--report", "FILE", check.report, "Write the JSON report");
+  options.path("--report", "FILE", check.report, "Write the JSON report");
   options.duration("--report-every", settings.report_interval,
                    "How often to rewrite it during the search (default: 10s)");
   options.path("--trail-dir", "DIR", settings.trail_folder, "Where trails go (default: the current folder)");
@@ -211,20 +212,20 @@ void add_compile(CLI::App* command, CompileCommand& compile) {
   Options options(command);
   add_properties(options, compile.model.request, compile.settings);
   options.heading(kOutput);
-  options.text("-o,--output", "FILE", compile.output, "The compiled model")->required();
+  options.path("-o,--output", "FILE", compile.output, "The compiled model")->required();
   command->add_flag("--no-reduce")->group("");
   command->footer(R"(Examples:
   gyre compile model.pml -DN=7 -o model.gyre
   srun --mpi=pmix gyre check model.gyre
 
-Give --fair, --non-progress and properties that the model does not state to both commands, or to this one.)");
+The compiled model keeps the properties that are selected here, and --fair. 'gyre check' may select others.)");
 }
 
 void add_report(CLI::App* command, ReportCommand& report) {
   command->add_option("REPORT", report.reports, "JSON reports from 'gyre check --report'")->required()->type_name("");
   Options options(command);
-  options.text("--csv", "FILE", report.csv, "Write one row for each run and rank");
-  options.text("--html", "FILE", report.html, "Write one page that needs no network");
+  options.path("--csv", "FILE", report.csv, "Write one row for each run and rank");
+  options.path("--html", "FILE", report.html, "Write one page that needs no network");
   options.flag("--all-ranks", report.all_ranks, "List every rank, however many there are");
   command->footer(
       "Examples:\n  gyre report run.json\n  gyre report 1.json 2.json 4.json --csv scaling.csv --html scaling.html");
@@ -242,7 +243,7 @@ void add_graph(CLI::App* command, GraphCommand& graph) {
   options.flag("--never", graph.never, "The model's never claims")->excludes(states);
   options.list("--never-file", "FILE", graph.model.request.claim_files, "A claim from a file")->excludes(states);
   options.heading(kOutput);
-  options.text("-o,--output", "FILE", graph.output, "Instead of standard output");
+  options.path("-o,--output", "FILE", graph.output, "Instead of standard output");
   command->footer(
       "Examples:\n  gyre graph model.pml | dot -Tsvg > processes.svg\n  gyre graph model.pml --ltl served -o "
       "claim.dot\n  gyre graph model.pml -DN=2 --states");

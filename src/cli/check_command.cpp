@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -20,21 +21,27 @@ std::string temporary_folder() {
   return given != nullptr && *given != '\0' ? given : "/tmp";
 }
 
-/// A search of days must not find out at its end that it has nowhere to put its result.
-void prepare_outputs(CheckCommand& command, const model::Source& source) {
-  std::vector<std::string> inputs{command.model.request.path};
-  for (const model::SourceFile& file : source.files) inputs.push_back(file.path);
-  fs::path& trails = command.settings.trail_folder;
+void require_folder(const fs::path& folder, const char* option) {
   std::error_code ignored;
-  if (!trails.empty()) {
-    fs::create_directories(trails, ignored);
-    if (!is_directory(trails, ignored) || access(trails.c_str(), W_OK | X_OK) != 0) {
-      throw InputError("error: --trail-dir " + trails.string() + ": that is no folder that can be written to");
-    }
+  if (!is_directory(folder, ignored) || access(folder.c_str(), W_OK | X_OK) != 0)
+    throw InputError(fmt::format("error: {} {}: that is no folder that can be written to", option, folder.string()));
+}
+
+/// A search of days must not find out at its end that it has nowhere to put its result.
+void prepare_outputs(CheckCommand& command, const Package& package) {
+  search::Settings& settings = command.settings;
+  std::error_code ignored;
+  if (!settings.trail_folder.empty()) {
+    fs::create_directories(settings.trail_folder, ignored);
+    require_folder(settings.trail_folder, "--trail-dir");
   } else if (access(".", W_OK) != 0) {
-    trails = temporary_folder();
-    tell("gyre: the current folder cannot be written to, so trails go to " + trails.string());
+    settings.trail_folder = temporary_folder();
+    tell("gyre: the current folder cannot be written to, so trails go to " + settings.trail_folder.string());
   }
+  if (!settings.scratch_folder.empty()) require_folder(settings.scratch_folder, "--scratch");
+  if (exists(settings.checkpoint_folder, ignored)) require_folder(settings.checkpoint_folder, "--checkpoint");
+  std::vector<std::string> inputs = inputs_of(command.model, package);
+  if (!settings.checkpoint_folder.empty()) inputs.push_back(settings.checkpoint_folder / "manifest");
   if (!command.report.empty()) require_writable(command.report, "--report", inputs);
 }
 
@@ -54,8 +61,9 @@ int check(CheckCommand& command, cluster::Cluster& cluster, search::Control& con
   search::together(cluster, [&] {
     if (!leads) package = package_from_bytes(shared, command.model.request.path);
     model = parse(package, leads);
-    if (leads) prepare_outputs(command, package.source);
+    if (leads) prepare_outputs(command, package);
   });
+  apply_choices(package, settings);
   settings.defines = package.defines;
   settings.memory_bytes = command.memory_bytes ? *command.memory_bytes : default_memory_budget(cluster.ranks_on_node());
   if (settings.scratch_folder.empty()) settings.scratch_folder = temporary_folder();

@@ -19,12 +19,6 @@ namespace {
 
 using model::Claim;
 
-std::vector<std::string> inputs_of(const ModelArguments& arguments, const Package& package) {
-  std::vector<std::string> inputs{arguments.request.path};
-  for (const model::SourceFile& file : package.source.files) inputs.push_back(file.path);
-  return inputs;
-}
-
 std::string text_of(const report::Move& move, bool verbose, bool to_terminal) {
   std::string output = move.output;
   if (to_terminal)
@@ -92,8 +86,11 @@ int run(const CompileCommand& command) {
   Package package = load(command.model);
   const model::Model model = parse(package, true);
   require_writable(command.output, "-o", inputs_of(command.model, package));
-  // Either choice may be made later, where there is no compiler.
   search::Settings settings = command.settings;
+  apply_choices(package, settings);
+  package.selection = settings.selection;
+  package.fair = settings.fair;
+  // Either choice may be made later, where there is no compiler.
   for (const bool reduce : {true, false}) {
     settings.reduce = reduce;
     package.code.merge(search::compile(model, settings));

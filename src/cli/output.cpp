@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -13,6 +14,20 @@
 namespace gyre::cli {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// What a file's ending says that it is, if that is not what `option` writes. Its own name was likely forgotten.
+const char* foreign_kind(const fs::path& path, std::string_view option) {
+  constexpr std::string_view kModelEndings[] = {".pml", ".spin", ".promela", ".prom", ".pr",
+                                                ".pm",  ".dve",  ".mdve",    ".cimp", ".imp"};
+  const std::string ending = path.extension();
+  if (std::ranges::count(kModelEndings, ending) != 0) return "a model";
+  if (ending == ".trail") return "a trail";
+  return ending == ".json" && option != "--report" ? "a report" : nullptr;
+}
+
+}  // namespace
 
 void print(const std::string& text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
@@ -34,6 +49,8 @@ void require_writable(const std::string& path, const char* option, const std::ve
     if (fs::equivalent(path, input, ignored)) refuse("that would overwrite an input");
   }
   const fs::file_status status = fs::status(path, ignored);
+  if (const char* kind = foreign_kind(path, option); kind != nullptr && fs::is_regular_file(status))
+    refuse(fmt::format("that would overwrite {}", kind));
   if (fs::is_directory(status)) refuse("that is a folder");
   if (fs::exists(status) && access(path.c_str(), W_OK) != 0)
     refuse(fmt::format("cannot write there: {}", std::strerror(errno)));

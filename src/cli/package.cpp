@@ -4,6 +4,7 @@
 
 #include <cereal/archives/portable_binary.hpp>
 #include <cereal/types/map.hpp>
+#include <cereal/types/optional.hpp>
 #include <cereal/types/string.hpp>
 #include <cereal/types/vector.hpp>
 #include <fstream>
@@ -33,6 +34,9 @@ template <class Archive, class AnyPackage>
 void transfer(Archive&& archive, AnyPackage& package) {
   auto& source = package.source;
   archive(source.language, source.files, source.text, source.strict_ranges, package.defines, package.code);
+  auto& selection = package.selection;
+  archive(selection.safety, selection.ltl, selection.never, selection.accept_cycles, selection.non_progress,
+          selection.ignore_assertions, selection.ignore_deadlocks, selection.cycle_ratio, package.fair);
 }
 
 bool is_compiled(const std::string& path) {
@@ -84,6 +88,20 @@ Package load(const ModelArguments& arguments) {
   }
   package.source.strict_ranges |= arguments.strict_ranges;
   return package;
+}
+
+void apply_choices(const Package& package, search::Settings& settings) {
+  const search::Selection given = settings.selection;
+  if (given.is_empty()) settings.selection = package.selection;
+  settings.selection.ignore_assertions |= given.ignore_assertions;
+  settings.selection.ignore_deadlocks |= given.ignore_deadlocks;
+  settings.fair |= package.fair;
+}
+
+std::vector<std::string> inputs_of(const ModelArguments& arguments, const Package& package) {
+  std::vector<std::string> inputs{arguments.request.path};
+  for (const model::SourceFile& file : package.source.files) inputs.push_back(file.path);
+  return inputs;
 }
 
 model::Model parse(const Package& package, bool warns) {

@@ -13,6 +13,8 @@ struct Package {
   model::Source source;
   std::vector<std::string> defines;
   search::CompiledCode code;
+  search::Selection selection;  ///< These two as they were given to `gyre compile`.
+  bool fair = false;
 };
 
 std::string to_bytes(const Package& package);
@@ -21,6 +23,12 @@ Package package_from_bytes(const std::string& bytes, const std::string& path);
 
 /// Reads a model's source, or a compiled model.
 Package load(const ModelArguments& arguments);
+
+/// Adds what was given to `gyre compile`. Properties that `settings` selects itself take the place of its selection.
+void apply_choices(const Package& package, search::Settings& settings);
+
+/// The files that it was read from.
+std::vector<std::string> inputs_of(const ModelArguments& arguments, const Package& package);
 
 /// Parses it, and prints its warnings if asked to.
 model::Model parse(const Package& package, bool warns);

@@ -48,6 +48,8 @@ int run(const ReportCommand& command) {
     runs.push_back({path, report::from_json(read_text(path, kLargestResultFile), path)});
   if (!command.csv.empty()) require_writable(command.csv, "--csv", command.reports);
   if (!command.html.empty()) require_writable(command.html, "--html", command.reports);
+  if (!command.csv.empty() && command.csv == command.html)
+    throw InputError("error: --csv and --html name the same file");
   if (!command.csv.empty()) replace_file(command.csv, report::to_csv(runs));
   if (!command.html.empty()) replace_file(command.html, report::to_html(runs));
   print(report::tables(runs, command.all_ranks));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <random>
 #include <utility>
 
 #include "interpreter.hpp"
@@ -203,6 +204,14 @@ bool Engine::accepting(const Word* state) {
 
 void Engine::rewind() {
   for (const lower::Choice& choice : program_.choices) cells_[choice.cell] = choice.min;
+  initial_states_left_ = true;
+}
+
+void Engine::skip_anywhere(std::uint64_t seed) {
+  std::mt19937_64 random(seed);
+  for (const lower::Choice& choice : program_.choices)
+    cells_[choice.cell] =
+        std::int32_t(choice.min + std::int64_t(random() % std::uint64_t(std::int64_t{choice.max} - choice.min + 1)));
   initial_states_left_ = true;
 }
 

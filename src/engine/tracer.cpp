@@ -35,6 +35,12 @@ void Tracer::for_each_start(const std::function<bool(const Outcome&)>& visit) {
   }
 }
 
+std::vector<Outcome> Tracer::starts_anywhere(std::uint64_t seed) {
+  engine_.skip_anywhere(seed);
+  recorder_->reset({});
+  return collect(engine_.next_initial_states());
+}
+
 std::vector<Outcome> Tracer::outcomes(const State& state, std::span<const lower::Move> guide) {
   recorder_->reset(guide);
   engine_.clear_marks();

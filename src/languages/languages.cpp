@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cctype>
 #include <filesystem>
+#include <set>
 
 #include "gyre/cimp/cimp.hpp"
 #include "gyre/dve/dve.hpp"
@@ -10,6 +11,28 @@
 #include "gyre/support/errors.hpp"
 
 namespace gyre::languages {
+namespace {
+
+model::Model translate(const model::Source& source) {
+  if (source.language == "promela") return promela::parse(source);
+  if (source.language == "dve") return dve::parse(source);
+  if (source.language == "cimp" || source.language == "imp") return cimp::parse(source);
+  throw InputError("error: the model is in the language '" + source.language + "', which this gyre does not know");
+}
+
+/// Searches and trails find a claim by its name, so of two with the same name the later would never be checked.
+void number_namesakes(std::vector<model::Claim>& claims) {
+  std::set<std::string> taken;
+  for (const model::Claim& claim : claims) taken.insert(claim.name);
+  std::set<std::string> seen;
+  for (model::Claim& claim : claims) {
+    if (seen.insert(claim.name).second) continue;
+    const std::string stem = claim.name + "_";
+    for (int number = 2; !taken.insert(claim.name).second; ++number) claim.name = stem + std::to_string(number);
+  }
+}
+
+}  // namespace
 
 const std::vector<std::string>& names() {
   static const std::vector<std::string> kNames{"promela", "dve", "mdve", "cimp", "imp"};
@@ -27,10 +50,9 @@ model::Source read(const model::SourceRequest& request, const std::string& langu
 }
 
 model::Model parse(const model::Source& source) {
-  if (source.language == "promela") return promela::parse(source);
-  if (source.language == "dve") return dve::parse(source);
-  if (source.language == "cimp" || source.language == "imp") return cimp::parse(source);
-  throw InputError("error: the model is in the language '" + source.language + "', which this gyre does not know");
+  model::Model model = translate(source);
+  number_namesakes(model.claims);
+  return model;
 }
 
 }  // namespace gyre::languages

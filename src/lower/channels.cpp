@@ -69,17 +69,7 @@ class Queue {
       code_.shift_down({head_.word, shift, group_.lengths.bits - group_.length_bits}, group_.message_bits);
       return;
     }
-    if (channel_.type.capacity > 1) {
-      const Label done = code_.label();
-      const Value hole = code_.variable(position);
-      const Label again = code_.loop();
-      code_.jump_if(Op::GreaterEqual, hole, last, done);
-      const Value next = code_.compute(Op::Add, hole, 1);
-      copy(next, hole);
-      code_.assign(hole, next);
-      code_.jump(again);
-      code_.place(done);
-    }
+    if (channel_.type.capacity > 1) move_hole(position, last, 1);
     for (std::size_t i = 0; i < group_.fields.size(); ++i) code_.store(address(last, i), 0);
   }
 
@@ -100,6 +90,19 @@ class Queue {
     for (std::size_t i = 0; i < group_.fields.size(); ++i) code_.store(address(to, i), read(from, i));
   }
 
+  /// Fills an empty place from its neighbour, again and again, until the empty one is at `to`.
+  void move_hole(const Value& from, const Value& to, int direction) {
+    const Label done = code_.label();
+    const Value hole = code_.variable(from);
+    const Label again = code_.loop();
+    code_.jump_if(direction > 0 ? Op::GreaterEqual : Op::LessEqual, hole, to, done);
+    const Value neighbour = code_.compute(Op::Add, hole, direction);
+    copy(neighbour, hole);
+    code_.assign(hole, neighbour);
+    code_.jump(again);
+    code_.place(done);
+  }
+
   /// Frees the place before the first message that is greater. The queue itself need not be in order.
   Value make_gap(const std::vector<Value>& message, const Value& count) {
     const Label found = code_.label();
@@ -115,15 +118,7 @@ class Queue {
     code_.jump(next);
     code_.place(found);
 
-    const Label done = code_.label();
-    const Value hole = code_.variable(count);
-    const Label again = code_.loop();
-    code_.jump_if(Op::LessEqual, hole, position, done);
-    const Value previous = code_.compute(Op::Subtract, hole, 1);
-    copy(previous, hole);
-    code_.assign(hole, previous);
-    code_.jump(again);
-    code_.place(done);
+    move_hole(count, position, -1);
     return position;
   }
 
@@ -254,6 +249,7 @@ Value evaluate_channel_query(Scope& scope, const Expression& expr) {
   for_channel(scope, expr.args[0], [&](const Channel& channel) {
     Value answer;
     if (expr.op == Op::Poll || expr.op == Op::PollAny) {
+      if (channel.type.capacity == 0 && !observes) return scope.fail("a rendezvous channel has no message to poll");
       answer = poll(scope, expr, channel);
     } else if (channel.type.capacity > 0) {
       answer = Queue(scope, channel).length();
@@ -268,6 +264,8 @@ Value evaluate_channel_query(Scope& scope, const Expression& expr) {
 
 void jump_unless_possible(Scope& scope, const Transfer& transfer, Label label) {
   for_channel(scope, transfer.channel, [&](const Channel& channel) {
+    if (channel.type.capacity == 0 && transfer.keeps_message)
+      return scope.fail("a rendezvous channel cannot keep a message");
     if (channel.type.capacity == 0) return scope.code.jump(label);
     Queue queue(scope, channel);
     if (transfer.sends()) {

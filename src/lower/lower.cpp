@@ -18,7 +18,10 @@ void write_initial(Scope& scope) {
   const Label excluded = scope.code.label();
   begin_step(scope);
   build_initial_state(scope);
-  if (scope.model().initial_condition) jump_when(scope, scope.model().initial_condition, false, excluded);
+  for (const InitialCondition& initial : scope.model().initial_conditions) {
+    scope.statement = initial.statement;
+    jump_when(scope, initial.condition, false, excluded);
+  }
   emit(scope);
   scope.code.place(excluded);
 }

@@ -22,7 +22,7 @@ void return_unless_watched(Scope& scope, bool sends, const Value& channel) {
   scope.code.place(watched);
 }
 
-void follow_edge(Scope scope, const Edge& edge, const Value& channel) {
+void follow_edge(Scope scope, const Edge& edge, const Value& channel, const Value& followed) {
   Builder& code = scope.code;
   const Label differs = code.label();
   scope.statement = edge.statement;
@@ -31,11 +31,16 @@ void follow_edge(Scope scope, const Edge& edge, const Value& channel) {
     const Expr& wanted = edge.transfer->fields[i].value;
     if (wanted) code.jump_if(Op::NotEqual, evaluate(scope, wanted), scope.shared.named_cell("event field", i), differs);
   }
+  const Label first = code.label();
+  code.jump_if(Op::Equal, followed, 0, first);
+  scope.report(Fault::Kind::Assertion, "this event matches more than one option of the trace or notrace assertion");
+  code.add({.code = Code::Return});
+  code.place(first);
+  code.assign(followed, 1);
   scope.store(scope.self().pc, scope.layout().types[scope.self().type].code_of[edge.target]);
   if (scope.model().monitor->forbids && is_final(scope.type().locations[edge.target])) {
     scope.report(Fault::Kind::Assertion, "the events match the notrace assertion");
   }
-  code.add({.code = Code::Return});
   code.place(differs);
 }
 
@@ -49,23 +54,29 @@ void follow_event(Scope& scope, bool sends) {
   const std::vector<int>& location_of = scope.layout().types[scope.self().type].location_of;
   std::vector<Label> labels(location_of.size());
   for (std::size_t pc = 0; pc < labels.size(); ++pc) {
-    if (!is_final(scope.type().locations[location_of[pc]])) labels[pc] = code.label();
+    // A trace that has ended allows no more events.
+    if (!scope.model().monitor->forbids || !is_final(scope.type().locations[location_of[pc]]))
+      labels[pc] = code.label();
   }
+  const Value followed = code.variable(0, {0, 1});
+  const Label done = code.label();
   code.select(scope.load(scope.self().pc), labels);
   code.add({.code = Code::Return});
   for (std::size_t pc = 0; pc < labels.size(); ++pc) {
     if (labels[pc].id == kNone) continue;
     code.place(labels[pc]);
     for (const Edge& edge : scope.type().locations[location_of[pc]].edges) {
-      if (observes(edge, sends)) follow_edge(scope, edge, channel);
+      if (observes(edge, sends)) follow_edge(scope, edge, channel, followed);
     }
+    code.jump_if(Op::NotEqual, followed, 0, done);
     if (scope.model().monitor->forbids) {
       scope.store(scope.self().pc, scope.self().pc.max);
     } else {
       scope.report(Fault::Kind::Assertion, "the trace assertion does not allow this event");
     }
-    code.add({.code = Code::Return});
+    code.jump(done);
   }
+  code.place(done);
 }
 
 }  // namespace

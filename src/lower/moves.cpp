@@ -13,7 +13,7 @@ namespace {
 using namespace model;
 
 bool only_receives_by_rendezvous(const Scope& scope, const Edge& edge) {
-  if (!edge.transfer || edge.transfer->sends()) return false;
+  if (!edge.transfer || edge.transfer->sends() || edge.transfer->keeps_message) return false;
   const Expr& channel = edge.transfer->channel;
   return channel->op == Op::Variable && scope.layout().fixed_channel[channel->value] && channel->args.empty() &&
          scope.shared.channels.may_be_rendezvous(channel);

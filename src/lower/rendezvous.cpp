@@ -39,7 +39,7 @@ struct Meeting {
     return values;
   }
   bool may_use(const Scope& scope, const Edge& edge, bool sends) const {
-    if (!edge.transfer || edge.transfer->sends() != sends) return false;
+    if (!edge.transfer || edge.transfer->sends() != sends || edge.transfer->keeps_message) return false;
     const Expr& named = edge.transfer->channel;
     const ChannelGroup& all = channels(scope);
     const bool own = named->op == Op::Variable && scope.layout().fixed_channel[named->value];

@@ -41,7 +41,7 @@ void for_each_expression(const Model& model, const std::function<void(const Expr
     for (const Expr& atom : claim.atoms) visitor(atom);
   }
   for (const Invariant& invariant : model.invariants) visitor(invariant.condition);
-  if (model.initial_condition) visitor(model.initial_condition);
+  for (auto& initial : model.initial_conditions) visitor(initial.condition);
 }
 
 }  // namespace gyre::model

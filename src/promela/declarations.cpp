@@ -69,7 +69,7 @@ void Declarations::set_initial_values(Member& member, const syntax::Variable& va
   if (variable.has_list && member.length == 0) return origins_.error(first, "only an array takes a list of values");
   for (const syntax::Expr* value : variable.initial) {
     member.initial.push_back(expressions_.value(*value));
-    expressions_.check_assignment(value->tokens[0], member.type, member.initial.back());
+    expressions_.check_assignment(value->tokens[0], member.type, member.initial.back(), true);
   }
   if (member.initial.size() == 1) return;
   if (int(member.initial.size()) > member.length) {

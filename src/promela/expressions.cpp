@@ -86,7 +86,7 @@ model::Expr Expressions::name(const syntax::Expr& expr) {
   if (name.is("_nr_pr")) return make(Op::ProcessCount);
   if (name.is("_last")) {
     // Always true. It keeps _last in the state, as Spin does, even if only unreachable code reads it.
-    model_.initial_condition = make(Op::Not, {make(Op::LastPid)});
+    model_.initial_conditions = {{make(Op::Not, {make(Op::LastPid)})}};
     return make(Op::LastPid);
   }
   if (name.is("_")) return fail(name, "'_' can only be written to");
@@ -228,17 +228,23 @@ std::optional<model::ValueType> Expressions::type_of(const model::Expr& expr) co
   return model::ValueType{.enumeration = mtype->second};
 }
 
-void Expressions::check_assignment(const Token& at, const model::ValueType& target, const model::Expr& value) {
+// What Spin lets pass is only a warning.
+void Expressions::check_assignment(const Token& at, const model::ValueType& target, const model::Expr& value,
+                                   bool initialises) {
   const model::ValueType source = type_of(value).value_or(model::ValueType());
-  const bool is_number = value->op == Op::Constant ? value->value != 0 : value->op != Op::Conditional;
+  const bool is_constant = value->op == Op::Constant;
+  const bool is_number = is_constant ? value->value != 0 : value->op != Op::Conditional;
+  const auto complain = [&](bool is_error, const std::string& message) {
+    is_error ? origins_.error(at, message) : origins_.warning(at, message);
+  };
   if (target.is_channel && !source.is_channel && is_number) {
-    origins_.error(at, "only a channel can be stored in a channel variable");
+    complain(is_constant && !initialises, "a number is stored in a channel variable");
   } else if (!target.is_channel && source.is_channel) {
-    origins_.error(at, "a channel can be stored only in a channel variable");
+    complain(false, "a channel is stored in a variable for numbers");
   } else if (target.enumeration != kNone && source.enumeration != kNone && target.enumeration != source.enumeration) {
-    origins_.error(
-        at, fmt::format("a value of type {} cannot be stored in a variable of type {}",
-                        symbols_.enumeration_name(source.enumeration), symbols_.enumeration_name(target.enumeration)));
+    const std::string wanted = symbols_.enumeration_name(target.enumeration);
+    complain(is_constant && wanted != "mtype", fmt::format("a value of type {} is stored in a variable of type {}",
+                                                           symbols_.enumeration_name(source.enumeration), wanted));
   }
 }
 

@@ -67,7 +67,7 @@ class Expressions {
 
   /// The type of a variable or an mtype constant; empty for a mere number.
   std::optional<model::ValueType> type_of(const model::Expr& expr) const;
-  void check_assignment(const Token& at, const model::ValueType& target, const model::Expr& value);
+  void check_assignment(const Token& at, const model::ValueType& target, const model::Expr& value, bool initialises);
   /// Counts towards the limit on values that the text does not spell out.
   void spend(const Token& at, std::int64_t values);
 

@@ -85,7 +85,7 @@ model::Edge BodyTranslator::assignment(const Statement& statement) {
   } else if (sets_priority) {
     edge.actions.push_back({Action::Kind::SetPriority, {make(Op::Pid), value}});
   } else if (target) {
-    expressions_.check_assignment(statement.args.back()->tokens[0], model_.variables[target->value].type, value);
+    expressions_.check_assignment(statement.args.back()->tokens[0], model_.variables[target->value].type, value, false);
     edge.actions.push_back({Action::Kind::Assign, {target, value}});
   }
   return edge;

@@ -64,7 +64,7 @@ std::vector<Expr> observed_expressions(const Model& model, const Observer& obser
   const auto add = [&](const Expr& expr) { observed.push_back(expr); };
   if (observer.claim != kNone) for_each_expression_of(model, observer.claim, add);
   if (model.monitor) for_each_expression_of(model, model.monitor->automaton, add);
-  if (model.initial_condition) add(model.initial_condition);
+  for (const model::InitialCondition& initial : model.initial_conditions) add(initial.condition);
   return observed;
 }
 

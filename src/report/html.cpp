@@ -22,7 +22,6 @@ using Json = nlohmann::json;
 constexpr std::size_t kMostSamples = 400;
 constexpr std::size_t kMostBars = 128;
 constexpr std::size_t kMostTrafficGroups = 64;
-constexpr std::size_t kMostMoves = 100'000;
 constexpr std::size_t kMostListed = 200;
 
 constexpr std::string_view kHead =
@@ -110,37 +109,20 @@ Json change_data(const std::vector<Change>& changes, Pool& texts) {
   return data;
 }
 
-// Of a very long trail the page keeps the end, and starts from the values that the rest left behind.
-std::vector<Change> values_before(const Counterexample& trail, std::size_t first_move) {
-  std::vector<Change> values;
-  std::map<std::string_view, std::size_t> places;
-  const auto apply = [&](const std::vector<Change>& changes) {
-    for (const Change& change : changes) {
-      const auto [place, added] = places.try_emplace(change.name, values.size());
-      (added ? values.emplace_back() : values[place->second]) = change;
-    }
-  };
-  apply(trail.initial);
-  for (std::size_t i = 0; i < first_move; ++i) apply(trail.moves[i].changes);
-  return values;
-}
-
-Json trail_data(const Counterexample& trail) {
+Json trail_data(Counterexample trail) {
+  trail.keep_last(kMostReportedMoves);
   Pool texts;
   Pool lanes;
   Pool statements;
-  const std::size_t omitted = trail.moves.size() - std::min(trail.moves.size(), kMostMoves);
-  const Json initial = change_data(values_before(trail, omitted), texts);
+  const Json initial = change_data(trail.initial, texts);
   Json moves = Json::array();
-  for (const Move& move : std::span(trail.moves).subspan(omitted)) {
+  for (const Move& move : trail.moves) {
     Json row = {move.step, lanes({move.pid, printable(move.process)}),
                 statements({printable(move.file), move.line, printable(move.text)}), change_data(move.changes, texts)};
     if (!move.output.empty() || !move.channel.empty()) row.push_back(texts(to_utf8(move.output)));
     if (!move.channel.empty())
       row.push_back(texts(printable(move.channel + (move.sends ? " ! " : " ? ") + move.message)));
-    if (!move.channel.empty() && move.sent_by >= omitted && move.sent_by < trail.moves.size()) {
-      row.push_back(move.sent_by.value_or(0) - omitted);
-    }
+    if (!move.channel.empty() && move.sent_by && *move.sent_by < trail.moves.size()) row.push_back(*move.sent_by);
     moves.push_back(std::move(row));
   }
   Json listings = Json::array();
@@ -153,7 +135,7 @@ Json trail_data(const Counterexample& trail) {
           {"statements", statements.values()},
           {"initial", initial},
           {"moves", std::move(moves)},
-          {"omitted", omitted},
+          {"omitted", trail.omitted},
           {"cycleStart", trail.cycle_start ? Json(*trail.cycle_start) : Json()},
           {"listings", listings},
           {"conclusion", conclusion}};

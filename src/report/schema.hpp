@@ -41,6 +41,7 @@ void describe(Is<Counterexample> auto& counterexample, auto& field) {
   field("cycle_start", counterexample.cycle_start);
   field.always("conclusion", counterexample.conclusion);
   field.always("initial", counterexample.initial);
+  field("omitted", counterexample.omitted);
   field("listings", counterexample.listings);
   field.always("moves", counterexample.moves);
 }
@@ -114,6 +115,7 @@ void describe(Is<Result> auto& result, auto& field) {
   field("order", result.order);
   field("engine", result.engine);
   field("store", result.store);
+  field("fair", result.fair);
   field.required("states", result.states);
   field.required("transitions", result.transitions);
   field.required("depth", result.depth);

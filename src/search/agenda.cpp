@@ -23,8 +23,7 @@ bool is_from_command_line(const Invariant& invariant) { return invariant.origin 
 
 bool selects_nothing(const Model& model, const Selection& selection) {
   const auto given = [](const auto& property) { return is_from_command_line(property); };
-  return !selection.safety && selection.ltl.empty() && !selection.never && !selection.accept_cycles &&
-         !selection.non_progress && !selection.cycle_ratio && std::ranges::none_of(model.claims, given) &&
+  return selection.is_empty() && std::ranges::none_of(model.claims, given) &&
          std::ranges::none_of(model.invariants, given);
 }
 
@@ -78,9 +77,11 @@ class Planner {
       add_liveness({Goal::Kind::AcceptCycles}, "accept-cycles");
     if (selection_.non_progress) add_liveness({Goal::Kind::NonProgress}, "non-progress");
     if (selection_.cycle_ratio) add_ratio(*selection_.cycle_ratio);
-    if (settings_.fair &&
-        std::ranges::none_of(agenda_.items, [](const Agenda::Item& item) { return item.goal.is_liveness(); })) {
-      agenda_.notes.emplace_back("--fair had no effect: fairness concerns liveness properties only.");
+    if (settings_.fair) {
+      agenda_.notes.emplace_back(
+          std::ranges::any_of(agenda_.items, [](const Agenda::Item& item) { return item.goal.fair; })
+              ? "Liveness was checked on weakly fair runs only."
+              : "--fair had no effect: fairness concerns liveness properties only.");
     }
     return std::move(agenda_);
   }
@@ -122,9 +123,8 @@ class Planner {
   void add_liveness(Goal goal, const std::string& name, const char* kind = "liveness") {
     if (settings_.store == StoreChoice::Fingerprint) {
       throw InputError(
-          fmt::format("error: --store fingerprint cannot check '{}': a cycle search needs exact states. Add --safety, "
-                      "or use --store exact.",
-                      name));
+          fmt::format("error: --store fingerprint cannot check '{}': a cycle search needs exact states. {}", name,
+                      everything_ ? "Add --safety, or use --store exact." : "Use --store exact."));
     }
     goal.fair = settings_.fair;
     agenda_.items.push_back({goal, {add(name, kind)}});

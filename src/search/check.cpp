@@ -45,6 +45,7 @@ class Run {
                 .order = settings.order == Order::DepthFirst ? "dfs" : "bfs",
                 .engine = "interpreter",
                 .store = settings.store == StoreChoice::Exact ? "exact" : "fingerprint",
+                .fair = settings.fair,
                 .properties = agenda_.properties,
                 .notes = model.notes} {
     for (const std::string& note : agenda_.notes) add_note(result_, note);
@@ -225,6 +226,8 @@ class Run {
     }
     if (stop != 0) {
       result_.stopped_by = reason_for(stop);
+      if (folder_ && search != nullptr && !search->can_save())
+        add_note(result_, "This search was not saved: it stopped before it had made all its initial states.");
       return add_note(result_, advice_for(stop, settings_, cluster_.size(), saved_));
     }
     ++finished_;

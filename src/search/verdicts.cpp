@@ -84,8 +84,7 @@ std::string advice_for(std::uint32_t flags, const Settings& settings, int ranks,
           "Out of memory: resume with more nodes. Repeat the command with --resume on more than {} rank{}, or with a "
           "larger --memory; the checkpoint is in {}.",
           ranks, ranks == 1 ? "" : "s", folder);
-    return fmt::format("Out of memory: use more nodes or a larger --memory{}.{}",
-                       settings.store == StoreChoice::Exact ? ", or --store fingerprint for safety properties" : "",
+    return fmt::format("Out of memory: use more nodes or a larger --memory.{}",
                        folder.empty() ? " With --checkpoint DIR such a search can resume on more nodes." : "");
   }
   if ((flags & flag::kStepTooLarge) != 0)

@@ -12,8 +12,6 @@ namespace gyre::search {
 namespace {
 
 constexpr std::size_t kLongestNamePart = 90;
-/// The report shows this many statements of a counterexample; `gyre replay` shows all.
-constexpr std::size_t kMostReportedMoves = 50'000;
 
 std::string name_part(std::string text) {
   std::size_t length = std::min(text.size(), kLongestNamePart);
@@ -82,7 +80,7 @@ void Violations::add(const Agenda& agenda, const Agenda::Item& item, const Subje
     if (std::ranges::count(property.violations, trail.message, &report::Violation::message) != 0) continue;
     report::Counterexample story;
     try {
-      story = trail::replay(trail, model_, property.violations.empty() ? kMostReportedMoves : 0);
+      story = trail::replay(trail, model_, property.violations.empty() ? report::kMostReportedMoves : 0);
     } catch (const trail::BadTrail& error) {
       throw std::logic_error(
           fmt::format("the counterexample to '{}' does not replay: {}", property.name, error.what()));
@@ -106,7 +104,7 @@ void Violations::add_ratio(const Agenda::Item& item, const Subject& subject, con
   for (const MeasuredCycle& cycle : cycles) {
     trail::Trail trail{source_, item.goal, property.name, property.kind, cycle.description};
     trail::record(trail, model_, plan, subject.lower(plan, true), cycle.witness);
-    report::Counterexample story = trail::replay(trail, model_, kMostReportedMoves);
+    report::Counterexample story = trail::replay(trail, model_, report::kMostReportedMoves);
     if (!property.counterexample) property.counterexample = std::move(story);
     const std::string name = free_name(property.name);
     replace_file(settings_.trail_folder / name, trails_[name] = trail::to_text(trail));

@@ -30,9 +30,9 @@ model::Source gather(const model::SourceRequest& request, const std::string& lan
   return source;
 }
 
-void add_section(model::Source& source, Role role, model::SourceFile file) {
+void add_section(model::Source& source, Role role, model::SourceFile file, std::optional<std::string_view> essence) {
   if (source.text.empty()) source.text = kHeader;
-  source.text += letter(role) + (" " + digest(file.text)) + "\n";
+  source.text += letter(role) + (" " + digest(essence.value_or(file.text))) + "\n";
   source.files.push_back(std::move(file));
 }
 

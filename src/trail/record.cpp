@@ -177,7 +177,11 @@ void record(Trail& trail, const model::Model& model, const lower::Plan& plan, co
             const Witness& witness) {
   engine::Tracer tracer(searched);
   trail.start = find_start(tracer, witness);
-  if (witness.states.empty()) return;
+  if (witness.states.empty()) {
+    const int statement = searched.faults[witness.fault].statement;
+    if (statement != kNone) trail.line = model.statements[statement].place.line;
+    return;
+  }
   const std::vector<Leg> legs =
       legs_of(tracer, witness, has_formula(model, trail.goal) ? searched.layout.claim : kNone);
   Machine::with_any_plan(model, plan, Machine::options_for_trail(model, trail),

@@ -96,6 +96,14 @@ class Replay {
     return outcomes;
   }
 
+  void tell(std::uint64_t step, const Outcome& outcome) {
+    if (story_.moves.size() / 2 > most_moves_) story_.keep_last(most_moves_);
+    for (report::Move& move : narrator_.tell(step, state_, outcome)) {
+      move.sent_by = move.sent_by >= story_.omitted ? std::optional(*move.sent_by - story_.omitted) : std::nullopt;
+      story_.moves.push_back(std::move(move));
+    }
+  }
+
   /// Returns false if the step is the violation.
   bool take(std::size_t index) {
     const Step& step = trail_.steps[index];
@@ -109,9 +117,7 @@ class Replay {
                                  step.line));
     }
     const Outcome& outcome = outcomes[named - names.begin()];
-    if (story_.moves.size() < most_moves_) {
-      std::ranges::move(narrator_.tell(index + 1, state_, outcome), std::back_inserter(story_.moves));
-    }
+    if (most_moves_ > 0) tell(index + 1, outcome);
     if (outcome.kind == Outcome::Kind::Fault) {
       if (index + 1 == trail_.steps.size() && !trail_.cycle_start && conclude_with(outcome)) return false;
       throw BadTrail(fmt::format("step {} fails in another way than the trail says: {}", index + 1,
@@ -244,6 +250,7 @@ report::Counterexample replay(const Trail& trail, const model::Model& model, std
   report::Counterexample story;
   Machine::with_any_plan(model, Machine::options_for_trail(model, trail),
                          [&](Machine& machine) { story = Replay(machine, trail, most_moves).run(); });
+  story.keep_last(most_moves);
   return story;
 }
 

@@ -9,7 +9,8 @@
 namespace gyre::trail {
 namespace {
 
-constexpr std::uint64_t kMostStartsConsidered = 100'000;
+constexpr std::uint64_t kMostStartsCounted = 100'000;
+constexpr int kMostDraws = 1000;
 
 class Simulation {
  public:
@@ -19,9 +20,9 @@ class Simulation {
 
   SimulationEnd run(std::uint64_t most_steps, const std::function<void(const report::Move&)>& on_move) {
     std::uint64_t starts = 0;
-    machine_.tracer.for_each_start([&](const Outcome& /*start*/) { return ++starts < kMostStartsConsidered; });
+    machine_.tracer.for_each_start([&](const Outcome& /*start*/) { return ++starts < kMostStartsCounted; });
     if (starts == 0) return {0, false, {"the model has no initial state"}};
-    Outcome current = *machine_.start(random_() % starts);
+    Outcome current = choose_start(starts);
     std::uint64_t steps = 0;
     while (current.kind == Outcome::Kind::Step) {
       const State state = std::move(current.state);
@@ -40,6 +41,14 @@ class Simulation {
   }
 
  private:
+  Outcome choose_start(std::uint64_t counted) {
+    for (int draw = 0; counted == kMostStartsCounted && draw < kMostDraws; ++draw) {
+      std::vector<Outcome> near = machine_.tracer.starts_anywhere(random_());
+      if (!near.empty()) return std::move(near[random_() % near.size()]);
+    }
+    return *machine_.start(random_() % counted);
+  }
+
   /// A step that fails an assertion also has an outcome beyond it, which a run must not take instead.
   const Outcome& choose(const std::vector<Outcome>& outcomes) {
     const Outcome& chosen = outcomes[random_() % outcomes.size()];

@@ -60,6 +60,12 @@ TEST(CimpTrail, ShowsEachCommandOnceAndListsWhole) {
   EXPECT_EQ(changes, "p[0]:l = [r, g]; p[0]:n = 40; ");
 }
 
+TEST(ImpVerdict, GivesThePlaceOfAnErrorInThePrecondition) {
+  const Workspace workspace;
+  workspace.write("m.imp", "var x : 0..3;\npre 6 / x > 1; post true; begin skip end");
+  EXPECT_PRED_FORMAT2(testing::IsSubstring, "m.imp:2: division by zero", workspace.gyre({"check", "m.imp"}).out);
+}
+
 TEST(ImpVerdict, StatesItsBoundsAndAnEmptyPrecondition) {
   const Workspace workspace;
   const report::Result result =

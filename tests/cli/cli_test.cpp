@@ -46,6 +46,10 @@ TEST(Usage, ErrorsGiveOneMessageAndExitCode2OnAnyNumberOfRanks) {
       {{"check", "good.pml", "--order", "random"}, "not one of bfs, dfs"},
       {{"check", "good.pml", "--resume"}, "--checkpoint"},
       {{"check", "good.pml", "--trail-dir", "good.pml"}, "--trail-dir"},
+      {{"check", "good.pml", "--report", "bad.pml"}, "would overwrite a model"},
+      {{"check", "good.pml", "--checkpoint", ""}, "--checkpoint: the path is empty"},
+      {{"check", "good.pml", "--checkpoint", "good.pml"}, "--checkpoint"},
+      {{"check", "good.pml", "--scratch", "nowhere"}, "--scratch"},
       {{"check"}, "MODEL"},
       {{"chekc", "good.pml"}, "did you mean 'check'"},
       {{}, "a command is missing"},
@@ -86,6 +90,45 @@ TEST(Check, ListsExactlyTheSelectedProperties) {
   EXPECT_EQ(names({"--invariant", "x <= N"}), "invariant;run-time errors;");
   EXPECT_EQ(names({"--ltl", "ltl_0", "--formula", "[] (x != 1)", "--formula", "[](x < 3)", "--non-progress"}),
             "ltl_0;formula;formula_2;non-progress;");
+}
+
+TEST(Check, TellsClaimsOfTheSameNameApart) {
+  const Workspace space;
+  const auto claim = [](const std::string& name, const std::string& guard) {
+    return "process " + name + " { state q; init q; accept q; trans q -> q { guard " + guard + "; }; }\n";
+  };
+  space.write("m.dve", "byte x; process P { state a; init a; trans a -> a { effect x = 1; }; }\n" +
+                           claim("formula", "x == 2") + "system async property formula;");
+  space.write("violated.claim", claim("formula", "x < 2"));
+  EXPECT_EQ(verdict_of(space.check({"m.dve"}), "liveness"), "holds");
+  EXPECT_EQ(verdict_of(space.check({"m.dve", "--never-file", "violated.claim"}), "liveness"), "violated");
+  EXPECT_EQ(verdict_of(space.check({"m.dve", "--formula", "[] x == 0"}), "liveness"), "violated");
+}
+
+TEST(Check, KeepsTheChoicesOfACompiledModel) {
+  const Workspace space;
+  space.write("m.pml", "bit x; active proctype a() { do :: skip od } active proctype b() { x = 1 } ltl set { <> x }");
+  ASSERT_EQ(space.gyre({"compile", "m.pml", "--non-progress", "--ltl", "set", "--fair", "-o", "m.gyre"}).code, 0);
+  const report::Result result = space.check({"m.gyre"});
+  EXPECT_EQ(verdict_of(result, "non-progress"), "violated");
+  EXPECT_EQ(verdict_of(result, "set"), "holds");
+  EXPECT_TRUE(result.fair);
+  EXPECT_THAT(result.notes, testing::Contains(HasSubstr("weakly fair runs only")));
+  EXPECT_EQ(verdict_of(space.check({"m.gyre", "--safety"}), "liveness"), "absent");
+}
+
+TEST(Check, ReportsTheEndOfALongCounterexample) {
+  const Workspace space;
+  space.write(
+      "m.pml",
+      "chan c = [1] of { bit }; int i; init { do :: i < 40000 -> c!1; i++; c?1 :: else -> break od; assert(false) }");
+  const report::Counterexample story =
+      space.check({"m.pml"}).properties.at(0).counterexample.value_or(report::Counterexample());
+  ASSERT_EQ(story.moves.size(), report::kMostReportedMoves);
+  EXPECT_EQ(story.omitted + story.moves.size(), story.moves.back().step);
+  EXPECT_EQ(story.moves.back().text, "assert(false)");
+  EXPECT_EQ(story.moves[story.moves.size() - 3].sent_by, story.moves.size() - 5);
+  EXPECT_EQ(std::ranges::find(story.initial, "i", &report::Change::name)->value, "27500");
 }
 
 TEST(Check, PrintsOneSummaryAndPutsTrailsWhereItIsTold) {

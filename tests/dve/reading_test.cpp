@@ -165,6 +165,27 @@ TEST_F(M4, ErrorsPointAtTheUsersLine) {
   EXPECT_MENTIONS(complaint([&] { read("\n`open"); }), path_ + ":2:");
 }
 
+TEST_F(M4, ABadExpressionIsAnErrorAndNoEmptyLoop) {
+  for (const char* define : {"N=abc", "N=3x", "N="}) {
+    EXPECT_MENTIONS(complaint([&] { read("\nforloop(i, 1, N, `byte v`'i;')" + system_with(""), {define}); }),
+                    path_ + ":2:");
+  }
+}
+
+TEST_F(M4, DecodesAndListsIncludedFiles) {
+  const auto in_utf16 = [](std::string_view text) {
+    std::string bytes = "\xFF\xFE";
+    for (const char c : text) bytes += {c, '\0'};
+    return bytes;
+  };
+  replace_file(folder_.path() / "outer.m4", in_utf16("include(inner.m4)dnl\r\n"));
+  replace_file(folder_.path() / "inner.m4", "dnl a name\rdefine(NAME, x)dnl\r");
+  EXPECT_EQ(read("include(outer.m4)" + system_with("byte NAME;")).variables[0].name, "x");
+  const model::Source source = preprocess({path_}, true);
+  EXPECT_EQ(std::ranges::count(source.files, (folder_.path() / "inner.m4").string(), &model::SourceFile::path), 1);
+  EXPECT_EQ(preprocess({folder_.path() / "." / "a model.mdve"}, true).text, source.text);
+}
+
 TEST_F(M4, RunsNoCommandAndWritesNoFile) {
   const std::string target = folder_.path() / "XXXXXX";
   for (const std::string macro : {"syscmd", "esyscmd", "debugfile", "maketemp", "mkstemp"}) {

@@ -26,13 +26,13 @@ bool wait_until(Subprocess& program, const std::function<bool()>& condition) {
   return false;
 }
 
-Finished stop_midway(const Workspace& here, const Words& arguments, int ranks, int signal) {
+Finished stop_midway(const Workspace& here, const Words& arguments, int ranks, int signal, std::uint64_t states) {
   remove(here.path("stopped.json"));
   const Words options{"check", "--engine", "interpreter", "--report", "stopped.json", "--checkpoint", "saved"};
   const auto program =
       here.start(Workspace::command(options + arguments + Words{"--checkpoint-every", "5ms", "--batch", "1"}, ranks));
   const auto has_states = [&] {
-    return exists(here.path("stopped.json")) && here.report("stopped.json").states > 2000;
+    return exists(here.path("stopped.json")) && here.report("stopped.json").states > states;
   };
   if (wait_until(*program, has_states)) kill(program->id(), signal);
   return here.finish(*program);

@@ -24,8 +24,8 @@ Words operator+(Words left, const Words& right);
 bool wait_until(Subprocess& program, const std::function<bool()>& condition);
 
 /// Interprets `gyre check` into the checkpoint folder "saved" and the report "stopped.json", and sends the launcher
-/// `signal` once a checkpoint holds some states.
-Finished stop_midway(const Workspace& here, const Words& arguments, int ranks, int signal);
+/// `signal` once a checkpoint holds more than `states`.
+Finished stop_midway(const Workspace& here, const Words& arguments, int ranks, int signal, std::uint64_t states = 2000);
 
 /// The content of each file in a folder.
 std::map<std::string, std::string> files_in(const std::filesystem::path& folder);

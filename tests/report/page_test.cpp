@@ -38,7 +38,7 @@ TEST(Page, WorksInABrowser) {
                                       {"fixture.json", fixture()},
                                       {markup, fixture_with(markup)},
                                       {"empty.json", {}},
-                                      with_trail(even_run(2, 2100), 100'020)};
+                                      with_trail(even_run(2, 2100), kMostReportedMoves + 20)};
   const std::string seen = probe(to_html(runs));
   const std::vector<std::string> expected = {
       "scaling points: 8",

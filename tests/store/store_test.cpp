@@ -92,7 +92,7 @@ TEST_P(Stores, KeepWideStatesThatChangeInFewPlaces) {
   EXPECT_EQ(at_once, expected);
 }
 
-// Dense pairs fill narrow slots, scattered ones wide slots, and the change from one to the other converts pages.
+// Dense pairs fill tiles, and scattered ones make the store give those up for a table of words.
 TEST_P(Stores, GrowWithoutLosingOrInventingAState) {
   constexpr std::uint64_t kStates = 3'000'000;
   const Shape shape{{32, 32}};

@@ -135,6 +135,15 @@ TEST(Simulation, PrintsWhatTheModelPrintsAndRepeatsForASeed) {
   EXPECT_THAT(space.gyre({"simulate", "m.pml", "--steps", "3"}).err, HasSubstr("after 3 steps"));
 }
 
+TEST(Simulation, StartsAnywhereAmongManyInitialStates) {
+  const Workspace space;
+  space.write("m.imp", "var a, b : 0..1000; post a < 200 or b < 200; begin skip end");
+  int violations = 0;
+  for (int seed = 0; seed < 8; ++seed)
+    violations += space.gyre({"simulate", "m.imp", "--seed", std::to_string(seed)}).code == 1 ? 1 : 0;
+  EXPECT_GT(violations, 0);
+}
+
 TEST(Simulation, EndsAtAViolation) {
   const Workspace space;
   for (const auto& [text, cause] :

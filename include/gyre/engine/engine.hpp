@@ -71,6 +71,8 @@ class Engine {
 
   /// Makes the following calls of next_initial_states() start over.
   void rewind();
+  /// Makes them go on from a random combination of initial values.
+  void skip_anywhere(std::uint64_t seed);
   /// Some more initial states. `sources` is 0 once there are no more.
   Expansion next_initial_states();
   bool has_more_initial_states() const { return initial_states_left_; }
@@ -83,7 +85,7 @@ class Engine {
 
   /// Whether a lower::Mark was set since the last clear_marks().
   bool marked(const lower::Mark& mark) const { return cells_[mark.cell] != 0; }
-  
+
   void clear_marks();
 
   /// Asked now and then during a very long step.

@@ -45,6 +45,9 @@ class Tracer {
   /// Calls `visit` on the outcomes of the model's start until it returns false.
   void for_each_start(const std::function<bool(const Outcome&)>& visit);
 
+  /// The first few outcomes after a random combination of initial values. There may be none.
+  std::vector<Outcome> starts_anywhere(std::uint64_t seed);
+
   /// In a fixed order. With a `guide`, atomic sequences go only the way that it starts.
   std::vector<Outcome> outcomes(const State& state, std::span<const lower::Move> guide = {});
 

@@ -201,6 +201,11 @@ struct EventMonitor {
   bool forbids = false;  ///< Reaching its end is the violation; otherwise being unable to follow is.
 };
 
+struct InitialCondition {
+  Expr condition;
+  int statement = kNone;
+};
+
 struct Model {
   std::vector<std::string> files;  ///< The paths that Place::file refers to.
   std::vector<Enumeration> enumerations;
@@ -208,8 +213,8 @@ struct Model {
   std::vector<Variable> variables;
   std::vector<Statement> statements;
   std::vector<ProcessType> process_types;
-  std::vector<InitialProcess> initial_processes;  ///< By pid.
-  Expr initial_condition;                         ///< If set, only initial states in which it holds count.
+  std::vector<InitialProcess> initial_processes;     ///< By pid.
+  std::vector<InitialCondition> initial_conditions;  ///< Only initial states in which all hold count.
   std::vector<Claim> claims;
   std::vector<Invariant> invariants;
   std::optional<EventMonitor> monitor;

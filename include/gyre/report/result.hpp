@@ -37,12 +37,19 @@ struct Listing {
   std::string text;
 };
 
+/// A report and a page show this many statements of a counterexample; `gyre replay` shows all.
+inline constexpr std::size_t kMostReportedMoves = 50'000;
+
 struct Counterexample {
-  std::vector<Change> initial;
+  std::vector<Change> initial;  ///< The values before the first of `moves`.
   std::vector<Move> moves;
   std::optional<std::uint64_t> cycle_start;  ///< The number of steps before the cycle.
   std::vector<std::string> conclusion;       ///< Lines that say what is wrong at the end.
   std::vector<Listing> listings;  ///< The source files, for the HTML page. Without them it lists the moves' statements.
+  std::uint64_t omitted = 0;      ///< How many earlier moves were left out.
+
+  /// Leaves out the earliest moves, and keeps their effect. The end is what shows the violation.
+  void keep_last(std::size_t count);
 };
 
 struct Violation {
@@ -116,6 +123,7 @@ struct Result {
   std::string order;
   std::string engine;
   std::string store;
+  bool fair = false;  ///< Liveness was checked on weakly fair runs only.
   /// Why the search ended early: "time", "memory", "signal", "limit", or "running" in a report written on the way.
   /// Empty if it finished, or stopped at a violation.
   std::string stopped_by;

@@ -29,6 +29,8 @@ struct Selection {
   bool ignore_assertions = false;
   bool ignore_deadlocks = false;
   std::optional<Extreme> cycle_ratio;
+
+  bool is_empty() const { return !safety && ltl.empty() && !never && !accept_cycles && !non_progress && !cycle_ratio; }
 };
 
 enum class Order { BreadthFirst, DepthFirst };

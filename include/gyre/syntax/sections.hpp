@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,7 +17,9 @@ enum class Role { Model, Define, Invariant, Formula, Claim, Expansion, Included,
 /// Reads the model and the claim files, and adds the options. Throws InputError.
 model::Source gather(const model::SourceRequest& request, const std::string& language);
 
-void add_section(model::Source& source, Role role, model::SourceFile file);
+/// `essence` is what decides whether two models are the same, if that is less than the file's text.
+void add_section(model::Source& source, Role role, model::SourceFile file,
+                 std::optional<std::string_view> essence = {});
 
 /// The indices in Source::files of the pieces with a role. Throws InputError if `source` is not of this form.
 std::vector<int> sections(const model::Source& source, Role role);

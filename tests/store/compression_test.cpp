@@ -1,0 +1,138 @@
+#include <gtest/gtest.h>
+
+#include <bit>
+#include <random>
+
+#include "gyre/store/halving.hpp"
+#include "gyre/store/shard.hpp"
+#include "gyre/support/files.hpp"
+#include "gyre/support/hash.hpp"
+
+namespace gyre::store {
+namespace {
+
+/// States that are pairs of independent halves, whose fields are mixed all over the words.
+class Product {
+ public:
+  Product(std::size_t words, std::uint64_t seed) : shape{std::vector<int>(words, 60)}, left(words) {
+    std::mt19937_64 random(seed);
+    for (std::size_t word = 0; word < words; ++word) {
+      for (int bit = 0; bit < 60; bit += 4) {
+        shape.field_starts[word] |= Word{1} << bit;
+        // A wide state has more fields than a sample has columns, so there only whole words are mixed.
+        if ((words > 4 ? word : random()) % 2 == 0) left[word] |= Word{15} << bit;
+      }
+    }
+  }
+
+  void append(std::uint64_t first, std::uint64_t second, std::vector<Word>& states) const {
+    for (std::size_t word = 0; word < left.size(); ++word)
+      states.push_back((fields(first, word) & left[word]) | (fields(second, word) & ~left[word]));
+  }
+
+  Shape shape;
+  Bits left;
+
+ private:
+  /// Each field is one of the number's three digits, so the fields of a half tell much about each other.
+  static Word fields(std::uint64_t number, std::size_t word) {
+    return (number & 0xfff) * 0x001001001001001 & (word % 7 == 6 ? 0 : ~Word{0} >> 4);
+  }
+};
+
+std::vector<Word> all_of(Store& store, const Shape& shape) {
+  std::vector<Word> states(store.size() * shape.words());
+  store.read(0, store.size(), states.data(), nullptr);
+  return states;
+}
+
+TEST(Halving, SeparatesWhatIsIndependent) {
+  for (std::uint64_t seed = 0; seed < 5; ++seed) {
+    const Product product(3, seed);
+    std::mt19937_64 random(seed);
+    std::vector<Word> states;
+    for (int i = 0; i < 4096; ++i) {
+      const std::uint64_t first = random() % 2;
+      const std::uint64_t second = random() % 2;
+      const std::uint64_t more = random();
+      product.append(first * 0x111 * (more % 16), second * 0x111 * (more / 16 % 16), states);
+    }
+    const Sample sample = make_sample(product.shape, 4096, [&](std::size_t i) { return &states[3 * i]; });
+    const Halving halving = find_halves(sample, 1 << 20, Bits(3));
+    const Word flip = (halving.left[0] ^ product.left[0]) == 0 ? 0 : ~Word{0} >> 4;
+    for (std::size_t word = 0; word < 3; ++word) EXPECT_EQ(halving.left[word] ^ flip, product.left[word]) << seed;
+    EXPECT_GT(halving.gain, 4);
+  }
+}
+
+// The widths reach a half that is one word, one wide leaf, and a tree of leaves.
+TEST(Compression, ChangesItsTreeWithoutChangingAState) {
+  for (const std::size_t words : {1, 2, 4, 9, 21}) {
+    for (const bool numbered : {false, true}) {
+      SCOPED_TRACE(testing::Message() << words << " words, numbered: " << numbered);
+      const Product product(words, words);
+      Budget budget(std::size_t{8} << 30, 0);
+      const std::unique_ptr<Store> store =
+          numbered ? make_numbered_store(product.shape, budget) : make_exact_store(product.shape, budget);
+      const ScratchFolder folder;
+      ShardWriter writer(folder.path() / "shard");
+      std::vector<Word> states;
+      std::vector<ShardExtent> extents;
+      for (std::uint64_t first = 0; first < 300; ++first) {
+        const std::size_t before = states.size();
+        for (std::uint64_t second = 0; second < 300; ++second) product.append(first * 13, second * 13, states);
+        store->insert(&states[before], 300, words);
+        if (first % 100 != 99) continue;
+        store->save(writer);
+        extents.push_back(writer.commit());
+      }
+      const std::vector<Word> stored = all_of(*store, product.shape);
+      store->insert(states.data(), states.size() / words, words);
+      EXPECT_EQ(store->size() * words, stored.size());
+      if (words > 1) {
+        EXPECT_TRUE(stored == states);
+      }
+      for (const ShardExtent& extent : extents) {
+        ShardReader reader(folder.path() / "shard", extent, product.shape, budget);
+        std::vector<Word> read(reader.states() * words);
+        reader.read(0, reader.states(), read.data(), words);
+        EXPECT_TRUE(!read.empty() && std::equal(read.begin(), read.end(), stored.begin()));
+      }
+    }
+  }
+}
+
+/// The memory for each state of a store that holds one in `ranks` of four million pairs.
+double bytes_for_each(std::uint64_t ranks) {
+  const Product product(2, 1);
+  Budget budget(std::size_t{8} << 30, 0);
+  const std::size_t before = resident_bytes();
+  const std::unique_ptr<Store> store = make_exact_store(product.shape, budget);
+  std::uint64_t expected = 0;
+  for (int pass = 0; pass < 2; ++pass) {
+    for (std::uint64_t first = 0; first < 4096; ++first) {
+      std::vector<Word> states;
+      for (std::uint64_t second = 0; second < 4096; ++second) {
+        const Word pair = first << 32 | second;
+        if (ranks == 1 ? second < 1024 : hash_words(&pair, 1) % ranks == 0) product.append(first, second, states);
+      }
+      store->insert(states.data(), states.size() / 2, 2);
+      expected += pass == 0 ? states.size() / 2 : 0;
+    }
+  }
+  EXPECT_EQ(store->size(), expected);
+  return double(resident_bytes() - before) / double(expected);
+}
+
+TEST(Compression, TakesFewBytesForAStateWhetherDenseOrSparse) {
+  const double dense = bytes_for_each(1);
+  const double sparse = bytes_for_each(4);
+#ifndef __SANITIZE_ADDRESS__
+  EXPECT_LT(dense, 6);
+  EXPECT_LT(sparse, 8);
+#endif
+  RecordProperty("bytes", std::to_string(dense) + " " + std::to_string(sparse));
+}
+
+}  // namespace
+}  // namespace gyre::store
