@@ -96,7 +96,8 @@ Result check_on(cluster::Cluster& cluster, const cli::Package& package, const mo
         control.stop = options.stop->load();
     });
   }
-  const search::Settings settings = settings_for(options, package, cluster.ranks_on_node());
+  search::Settings settings = settings_for(options, package, cluster.ranks_on_node());
+  cli::apply_choices(package, settings);
   const report::Result result = search::check(cluster, package.source, model, settings, control);
   std::string json = cluster.rank() == 0 ? report::to_json(result) : "";
   cluster.broadcast(json, 0);
