@@ -4,6 +4,8 @@
 #include <map>
 #include <set>
 
+#include "gyre/syntax/building.hpp"
+
 namespace gyre::dve {
 namespace {
 
@@ -15,6 +17,8 @@ using model::Op;
 struct Footprint {
   std::set<int> touched;  ///< Read or written, apart from the process's own.
   std::set<int> written;
+  std::set<int> processes;  ///< The types that take part on this side,
+  std::set<int> looked_at;  ///< and those whose states it reads.
 };
 
 struct Sides {
@@ -25,7 +29,9 @@ struct Sides {
     const auto writes_into = [](const Footprint& writer, const Footprint& other) {
       return std::ranges::any_of(writer.written, [&](int variable) { return other.touched.contains(variable); });
     };
-    return writes_into(senders, receivers) || writes_into(receivers, senders);
+    const bool sees_receiver =
+        std::ranges::any_of(senders.looked_at, [&](int type) { return receivers.processes.contains(type); });
+    return sees_receiver || writes_into(senders, receivers) || writes_into(receivers, senders);
   }
 };
 
@@ -34,20 +40,24 @@ bool is_rendezvous(const Edge& edge, const model::Model& model) {
          model.channel_types[model.variables[edge.transfer->channel->value].creates_channel].capacity == 0;
 }
 
-template <typename Visitor>
-void for_each_edge(const model::Model& model, Visitor visitor) {
-  for (const model::ProcessType& process : model.process_types) {
-    for (const model::Location& location : process.locations) std::ranges::for_each(location.edges, visitor);
+template <typename AnyModel, typename Visitor>
+void for_each_edge(AnyModel& model, Visitor visitor) {
+  for (int type = 0; type < std::ssize(model.process_types); ++type) {
+    for (auto& location : model.process_types[type].locations) {
+      for (auto& edge : location.edges) visitor(type, edge);
+    }
   }
 }
 
 std::map<int, Sides> footprints_by_channel(const model::Model& model) {
   std::map<int, Sides> channels;
-  for_each_edge(model, [&](const Edge& edge) {
+  for_each_edge(model, [&](int type, const Edge& edge) {
     if (!is_rendezvous(edge, model)) return;
     Sides& sides = channels[edge.transfer->channel->value];
     Footprint& footprint = edge.transfer->sends() ? sides.senders : sides.receivers;
+    footprint.processes.insert(type);
     const auto touch = [&](const model::Expression& part) {
+      if (part.op == Op::At) footprint.looked_at.insert(part.value);
       const bool global = part.op == Op::Variable && model.variables[part.value].owner == model::kNone;
       if (global || part.op == Op::Remote) footprint.touched.insert(part.value);
     };
@@ -80,6 +90,24 @@ model::Location postpone(Edge& receive, const std::vector<Expr>& holders, int ne
   return {.edges = {std::move(finish)}, .when_blocked = model::Location::WhenBlocked::Discard};
 }
 
+/// By process type and location, where its postponed receives wait.
+using Waiting = std::map<std::pair<int, int>, std::vector<int>>;
+
+/// A receiver that waits for the sender's effects has not left its state yet.
+Expr counting_waits(const Expr& expr, const Waiting& waiting) {
+  if (expr->op == Op::At) {
+    const auto found = waiting.find({expr->value, expr->args[1]->value});
+    if (found == waiting.end()) return expr;
+    std::vector<Expr> places{expr};
+    for (const int location : found->second)
+      places.push_back(syntax::is_at(expr->args[0]->value, expr->value, location));
+    return syntax::join(Op::Or, std::move(places));
+  }
+  std::vector<Expr> args;
+  for (const Expr& arg : expr->args) args.push_back(counting_waits(arg, waiting));
+  return args == expr->args ? expr : model::make(expr->op, std::move(args), expr->value);
+}
+
 }  // namespace
 
 void run_senders_first(model::Model& model) {
@@ -97,6 +125,7 @@ void run_senders_first(model::Model& model) {
                                  .temporary = true});
     }
   }
+  Waiting waiting;
   for (model::ProcessType& process : model.process_types) {
     std::vector<model::Location> added;
     for (model::Location& location : process.locations) {
@@ -105,10 +134,18 @@ void run_senders_first(model::Model& model) {
         const int number = static_cast<int>(process.locations.size() + added.size());
         added.push_back(postpone(edge, holders[edge.transfer->channel->value], number));
         added.back().place = location.place;
+        waiting[{int(&process - model.process_types.data()), int(&location - process.locations.data())}].push_back(
+            number);
       }
     }
     process.locations.insert(process.locations.end(), added.begin(), added.end());
   }
+  for_each_edge(model, [&](int /*type*/, Edge& edge) {
+    if (!is_rendezvous(edge, model) || !edge.transfer->sends()) return;
+    for (model::Action& action : edge.actions) {
+      for (Expr& arg : action.args) arg = counting_waits(arg, waiting);
+    }
+  });
 }
 
 }  // namespace gyre::dve

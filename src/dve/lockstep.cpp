@@ -5,7 +5,7 @@
 #include "gyre/syntax/building.hpp"
 
 // One step is a relay. An added process, the clock, notes which guards hold and passes a baton to the last process.
-// Each process takes an edge as it receives the baton and passes it on. If one cannot, the step is discarded.
+// Each process takes an edge as it receives the baton and passes it on.
 namespace gyre::dve {
 namespace {
 
@@ -31,6 +31,19 @@ Expr seen_from_outside(const Expr& expr, int pid, const model::Model& model) {
   if (local) args.push_back(model::constant(pid));
   for (const Expr& arg : expr->args) args.push_back(seen_from_outside(arg, pid, model));
   return model::make(local ? Op::Remote : expr->op, std::move(args), expr->value);
+}
+
+Expr can_move(const model::Model& model, int pid) {
+  const int type = model.initial_processes[pid].type;
+  const std::vector<Location>& locations = model.process_types[type].locations;
+  std::vector<Expr> ways;
+  for (int here = 0; here < std::ssize(locations); ++here) {
+    std::vector<Expr> guards;
+    for (const Edge& edge : locations[here].edges)
+      guards.push_back(edge.guard ? seen_from_outside(edge.guard, pid, model) : model::constant(1));
+    ways.push_back(model::make(Op::And, {syntax::is_at(pid, type, here), syntax::join(Op::Or, std::move(guards))}));
+  }
+  return syntax::join(Op::Or, std::move(ways));
 }
 
 /// Replaces the guards that other processes' effects could change by flags, and adds the actions that set them.
@@ -91,7 +104,9 @@ void run_in_lockstep(model::Model& model, const model::Place& place) {
   Edge tick{.keeps_control = true};
   tick.time = 0;
   Expr baton;
+  std::vector<Expr> ready;
   for (int pid = 0; pid < std::ssize(model.initial_processes); ++pid) {
+    ready.push_back(can_move(model, pid));
     note_guards(model, pid, tick.actions);
     model::ProcessType& process = model.process_types[model.initial_processes[pid].type];
     const Expr own = model::variable(syntax::add_channel(model, process.name + ".turn", place, {}));
@@ -99,6 +114,8 @@ void run_in_lockstep(model::Model& model, const model::Place& place) {
     join_relay(process, own, baton);
     baton = own;
   }
+  // An effect must not fail in a step that another process then turns out to block.
+  tick.guard = syntax::join(Op::And, std::move(ready));
   model::ProcessType clock{.name = "system", .place = place, .locations = {{.place = place, .valid_end = true}}};
   tick.target = add_handover(clock, 0, baton);
   clock.locations[0].edges.push_back(std::move(tick));

@@ -41,7 +41,10 @@ Expr cast(const Expr& value, const ValueType& type) {
 class Translator {
  public:
   explicit Translator(const model::Source& source)
-      : source_(source), reading_(source), symbols_(reading_), model_{.strict_ranges = true, .has_costs = true} {}
+      : source_(source),
+        reading_(source),
+        symbols_(reading_),
+        model_{.strict_ranges = true, .has_costs = true, .lazy_sends = true} {}
 
   model::Model translate() {
     const std::vector<int> expansion = sections(source_, Role::Expansion);

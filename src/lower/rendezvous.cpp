@@ -165,6 +165,17 @@ void try_receivers(Scope& outer, const Meeting& meeting) {
   }
 }
 
+bool may_fail(const Transfer& send) {
+  bool found = false;
+  for (const MessageField& field : send.fields) {
+    visit(field.value, [&](const Expression& part) {
+      const bool is_element = part.op == Op::Variable || part.op == Op::Remote;
+      found |= part.op == Op::Divide || part.op == Op::Remainder || (is_element && !part.args.empty());
+    });
+  }
+  return found;
+}
+
 }  // namespace
 
 void offer(Scope& scope, int location, int index, Label accepted, Label refused) {
@@ -177,18 +188,22 @@ void offer(Scope& scope, int location, int index, Label accepted, Label refused)
       return scope.fail("a rendezvous inside d_step");
     }
     const Meeting meeting{int(&channel.group - scope.layout().channels.data()), scope.query_depth};
+    const auto find_receivers = [&](const Meeting& at) {
+      code.assign(at.cell(scope, "channel"), channel.number);
+      code.assign(at.cell(scope, "offered by"), scope.instance);
+      code.assign(at.cell(scope, "accepted"), 0);
+      scope.call(
+          scope.shared.function({"offer", {at.group, at.depth}}, [=](Scope& inner) { try_receivers(inner, at); }));
+      code.jump_if(Op::Equal, at.cell(scope, "accepted"), 0, refused);
+    };
+    if (scope.model().lazy_sends && may_fail(*edge.transfer)) find_receivers({meeting.group, meeting.depth + 1});
     const std::vector<Value> message = compose(scope, *edge.transfer, channel);
     for (int i = 0; i < std::ssize(message); ++i) code.assign(meeting.cell(scope, "field", i), message[i]);
     const std::vector<Move>& moves = senders(scope, meeting);
     const auto sender = std::ranges::lower_bound(moves, Move{scope.instance, location, index});
     code.assign(meeting.cell(scope, "sender"), int(sender - moves.begin()));
-    code.assign(meeting.cell(scope, "channel"), channel.number);
-    code.assign(meeting.cell(scope, "offered by"), scope.instance);
-    code.assign(meeting.cell(scope, "accepted"), 0);
-    scope.call(scope.shared.function({"offer", {meeting.group, meeting.depth}},
-                                     [=](Scope& inner) { try_receivers(inner, meeting); }));
-    code.jump_if(Op::NotEqual, meeting.cell(scope, "accepted"), 0, accepted);
-    code.jump(refused);
+    find_receivers(meeting);
+    code.jump(accepted);
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include "automaton.hpp"
 #include "checks.hpp"
+#include "gyre/model/choices.hpp"
 #include "gyre/promela/promela.hpp"
 #include "limits.hpp"
 #include "parser.hpp"
@@ -9,6 +10,17 @@
 
 namespace gyre::promela {
 namespace {
+
+/// To a claim, an end label is as good as its last brace, and an atomic sequence that blocks is a way not taken.
+void read_as_claim(model::ProcessType& claim) {
+  for (int id = 0; id < std::ssize(claim.locations); ++id) {
+    model::Location& location = claim.locations[id];
+    if (location.valid_end && !model::is_final(location))
+      location.edges = {{.target = id, .actions = {{model::Action::Kind::Exit}}}};
+    if (location.when_blocked == model::Location::WhenBlocked::Yield)
+      location.when_blocked = model::Location::WhenBlocked::Discard;
+  }
+}
 
 using ProcessKind = syntax::Process::Kind;
 using Origin = model::Claim::Origin;
@@ -163,6 +175,9 @@ class ProgramTranslator : Translation {
     for (std::size_t type = 0; type < flows_.size(); ++type) {
       locations.push_back(
           build_automaton(flows_[type], model.process_types[type], model.uses_priorities, edge_budget, origins));
+    }
+    for (const model::Claim& claim : model.claims) {
+      if (claim.automaton != kNone) read_as_claim(model.process_types[claim.automaton]);
     }
     for (const LabelReference& reference : expressions.label_references) complete(reference, locations[reference.type]);
   }

@@ -3,9 +3,19 @@
 #include <algorithm>
 
 #include "body.hpp"
+#include "limits.hpp"
 
 namespace gyre::promela {
 namespace {
+
+std::vector<model::Action> set_priority(const model::Expr& pid, const model::Expr& priority) {
+  using model::Op;
+  const model::Expr in_range =
+      model::make(Op::And, {model::make(Op::Greater, {priority, model::constant(0)}),
+                            model::make(Op::LessEqual, {priority, model::constant(kMaxPriority)})});
+  return {{model::Action::Kind::Require, {in_range}, "a priority must be from 1 to 255"},
+          {model::Action::Kind::SetPriority, {pid, priority}}};
+}
 
 using Kind = syntax::Statement::Kind;
 using model::Action;
@@ -50,8 +60,7 @@ model::Edge BodyTranslator::edge_of(const Statement& statement) {
     }
     case Kind::SetPriority:
       model_.uses_priorities = true;
-      edge.actions.push_back({Action::Kind::SetPriority,
-                              {expressions_.value(*statement.args[0]), expressions_.value(*statement.args[1])}});
+      edge.actions = set_priority(expressions_.value(*statement.args[0]), expressions_.value(*statement.args[1]));
       break;
     default: break;
   }
@@ -137,7 +146,9 @@ void BodyTranslator::check_allowed(const Statement& statement, const model::Edge
     return action.kind == Action::Kind::Spawn || action.kind == Action::Kind::SetPriority;
   };
   if (edge.transfer || std::any_of(edge.actions.begin(), edge.actions.end(), changes_system)) {
-    origins_.warning(at, "this statement in a never claim changes the system that it observes");
+    origins_.warning(at,
+                     "this statement in a never claim changes the system that it observes, but not for the search of "
+                     "assertions and deadlocks");
   }
 }
 

@@ -13,16 +13,16 @@ class Balancer {
   explicit Balancer(Space& space) : space_(space) {}
 
   /// Collective, between two levels. `levels` are the ids at which each starts, and the size of the store.
-  /// If it throws Stopped, nothing has changed.
-  void after_level(const Totals& totals, std::vector<std::uint64_t>& levels);
+  /// Returns whether the states have moved. If it throws Stopped, they have not.
+  bool after_level(const Totals& totals, std::vector<std::uint64_t>& levels);
 
  private:
-  bool wants_new_key(const Totals& totals, std::uint64_t own_part);
-  void move_states(store::Bits key, std::vector<std::uint64_t>& levels);
+  bool wants_new_key(const Totals& totals, std::uint64_t own_part, std::size_t levels);
+  bool move_states(store::Bits key, std::vector<std::uint64_t>& levels);
 
   Space& space_;
-  std::uint64_t next_choice_ = 0;  ///< No key is chosen before there are this many states,
-  std::uint64_t next_look_ = 0;    ///< and the balance is not looked at before this many.
+  std::uint64_t next_choice_ = 0;  ///< Before there are this many states, only a grave imbalance calls for a key.
+  std::uint64_t next_look_ = 0;    ///< The balance is not looked at before this many.
   double excess_ = 0;              ///< This rank's states beyond its share of each level, since the key was chosen.
 };
 

@@ -226,7 +226,7 @@ class Run {
     }
     if (stop != 0) {
       result_.stopped_by = reason_for(stop);
-      if (folder_ && search != nullptr && !search->can_save())
+      if (folder_ && search != nullptr && !search->can_save() && !saved_)
         add_note(result_, "This search was not saved: it stopped before it had made all its initial states.");
       return add_note(result_, advice_for(stop, settings_, cluster_.size(), saved_));
     }

@@ -46,8 +46,8 @@ class Seeding final : public Work {
 Exploration::Exploration(Space& space, Findings& findings, std::size_t bytes_per_state)
     : space_(space),
       findings_(findings),
-balancer_(space),
-depth_first_(space.settings.order == Order::DepthFirst),
+      balancer_(space),
+      depth_first_(space.settings.order == Order::DepthFirst),
       bytes_per_state_(bytes_per_state),
       states_(space.batch() * space.words),
       links_(space.batch()) {}
@@ -80,7 +80,7 @@ Totals Exploration::run(std::uint64_t pause_at) {
     frontier_.levels.push_back(known_);
     if (totals.states >= pause_at || ((totals.flags & flag::kViolation) != 0 && !space_.settings.keep_going))
       return totals;
-    balancer_.after_level(totals, frontier_.levels);
+    if (!balancer_.after_level(totals, frontier_.levels)) continue;
     frontier_.next = frontier_.levels[frontier_.levels.size() - 2];
     note_new_states();
   }

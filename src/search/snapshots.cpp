@@ -16,6 +16,7 @@ namespace {
 using store::Column;
 
 constexpr Word kUnexpanded = Word{1} << 33;
+constexpr std::size_t kCacheDivisor = 8;  // The tables of old shards may take one part in this many.
 constexpr std::size_t kWordsAtOnce = 16 << 10;
 
 std::vector<Word> boundaries_of(const Space& space, const Frontier& frontier) {
@@ -53,10 +54,13 @@ class Restoration final : public Work {
         width_(space.shape.record_words() + (marked_ ? 1 : 0)) {}
 
   void open(const CheckpointFolder& folder) {
+    const std::size_t ranks = space_.cluster.size();
+    const std::size_t cache_bytes =
+        space_.budget.limit() / kCacheDivisor / ((manifest_.search.shards.size() + ranks - 1) / ranks);
     for (int rank = space_.cluster.rank(); rank < std::ssize(manifest_.search.shards); rank += space_.cluster.size()) {
       const Manifest::Shard& saved = manifest_.search.shards[rank];
       Source& source = sources_.emplace_back(folder.shard_path(manifest_.search.generation, rank),
-                                             folder.ledger_path(manifest_.serial, rank), saved, space_);
+                                             folder.ledger_path(manifest_.serial, rank), saved, space_, cache_bytes);
       Word count = 0;
       source.ledger.read_marks(0, 1, &count);
       source.boundaries.resize(count);
@@ -68,6 +72,7 @@ class Restoration final : public Work {
   Frontier run() {
     const std::uint64_t count =
         space_.combine(sources_.empty() ? 0 : sources_.front().boundaries.size(), cluster::Combine::Max);
+    if (space_.settings.store == StoreChoice::Exact) start_with_old_tree();
     if (space_.can_have_key()) space_.key = key_from_widest(count);
     space_.open(width_ - space_.words, false);
     frontier_.levels = {0};
@@ -132,8 +137,8 @@ class Restoration final : public Work {
  private:
   struct Source {
     Source(const std::filesystem::path& shard, const std::filesystem::path& ledger_path, const Manifest::Shard& saved,
-           Space& space)
-        : states(shard, saved.states, space.shape, space.budget),
+           Space& space, std::size_t cache_bytes)
+        : states(shard, saved.states, space.shape, space.budget, cache_bytes),
           ledger(ledger_path, saved.ledger, space.shape, space.budget) {}
 
     store::ShardReader states;
@@ -142,17 +147,27 @@ class Restoration final : public Work {
     std::uint64_t next = 0;
   };
 
+  void start_with_old_tree() {
+    store::Bits left = space_.cluster.rank() == 0 ? sources_.front().states.left_half() : store::Bits();
+    left.resize(space_.words);
+    space_.cluster.combine(left, cluster::Combine::Sum);
+    if (left != store::Bits(space_.words)) space_.start_store(left);
+  }
+
   store::Bits key_from_widest(std::size_t boundaries) {
     std::vector<std::uint64_t> widths(boundaries - 1);
     for (const Source& source : sources_) {
-      for (std::size_t run = 0; run < widths.size(); ++run) widths[run] += source.boundaries[run + 1] - source.boundaries[run];
+      for (std::size_t run = 0; run < widths.size(); ++run)
+        widths[run] += source.boundaries[run + 1] - source.boundaries[run];
     }
     space_.cluster.combine(widths, cluster::Combine::Sum);
     const std::size_t widest = std::ranges::max_element(widths) - widths.begin();
     std::vector<Stock> level;
     std::vector<Stock> all;
     for (Source& source : sources_) {
-      const auto read = [&source, this](std::uint64_t id, Word* state) { source.states.read(id, 1, state, space_.words); };
+      const auto read = [&source, this](std::uint64_t id, Word* state) {
+        source.states.read(id, 1, state, space_.words);
+      };
       level.push_back({source.boundaries[widest], source.boundaries[widest + 1], read});
       all.push_back({0, source.boundaries.back(), read});
     }

@@ -61,24 +61,27 @@ Space::Space(cluster::Cluster& cluster, const lower::Program& program, bool numb
     flags_ |= this->supervisor.poll(this->supervisor.seconds()) & flag::kStops & ~deferred_flags;
     return (flags_ & (flag::kTime | flag::kSignal) & ~deferred_flags) != 0;
   };
-  adopt(make_store());
+  start_store({});
 }
 
-std::unique_ptr<store::Store> Space::make_store() {
-  std::unique_ptr<store::Store> made;
+std::unique_ptr<store::Store> Space::make_store(store::Bits left) {
+  if (settings.store == StoreChoice::Fingerprint)
+    return store::make_fingerprint_store(shape, budget, settings.scratch_folder);
+  store::Shape halved = shape;
+  halved.left = std::move(left);
+  return numbers_states_ ? store::make_numbered_store(halved, budget) : store::make_exact_store(halved, budget);
+}
+
+void Space::start_store(const store::Bits& left) {
+  bool fits = true;
   together(cluster, [&] {
     try {
-      if (settings.store == StoreChoice::Fingerprint) {
-        made = store::make_fingerprint_store(shape, budget, settings.scratch_folder);
-      } else {
-        made = numbers_states_ ? store::make_numbered_store(shape, budget) : store::make_exact_store(shape, budget);
-      }
+      adopt(make_store(left));
     } catch (const std::bad_alloc&) {
-      made = nullptr;
+      fits = false;
     }
   });
-  if (combine(made ? 1 : 0, cluster::Combine::Min) == 0) throw Stopped{flag::kMemory | flag::kLostStates};
-  return made;
+  if (combine(fits ? 1 : 0, cluster::Combine::Min) == 0) throw Stopped{flag::kMemory | flag::kLostStates};
 }
 
 void Space::adopt(std::unique_ptr<store::Store> made) {

@@ -52,8 +52,10 @@ class Space {
 
   static constexpr std::size_t kLargestBatchWords = 8 << 10;
 
-  /// Collective. An empty store of the kind that this search uses. Throws Stopped.
-  std::unique_ptr<store::Store> make_store();
+  /// An empty store of the kind that this search uses. `left` is as in store::Shape.
+  std::unique_ptr<store::Store> make_store(store::Bits left);
+  /// Collective. Replaces the store by an empty one. Throws Stopped.
+  void start_store(const store::Bits& left);
   void adopt(std::unique_ptr<store::Store> made);
   /// Depth first, a state's link names its parent's owner. Moving fingerprints could make new ones collide.
   bool can_have_key() const { return cluster.size() > 1 && !shape.linked && settings.store == StoreChoice::Exact; }

@@ -71,12 +71,31 @@ void Budget::admit(std::size_t bytes) {
     return;
   }
   const std::size_t after = resident_bytes() + bytes + kLot;
-  exhausted_ |= after + reserve_ > limit_;
+  if (after + reserve_ > limit_) exhaust();
   if (after + kUnseenBytes > limit_) {
-    exhausted_ = true;
+    exhaust();
     throw OutOfMemory();
   }
   allowance_ = kLot;
+}
+
+void Budget::exhaust() {
+  if (attempting_) throw OutOfMemory();
+  exhausted_ = true;
+}
+
+bool Budget::attempt(const std::function<void()>& action) {
+  struct Restorer {
+    bool& flag;
+    bool before;
+    ~Restorer() { flag = before; }
+  } const restorer{attempting_, std::exchange(attempting_, true)};
+  try {
+    action();
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
+  return true;
 }
 
 Pages::Pages(Budget& budget, std::size_t bytes) : size_(in_whole_pages(bytes)) {

@@ -29,8 +29,8 @@ constexpr std::array<Review, 5> kReviews{{
     {1 << 22, 32, 16384, 2},
     {1 << 25, 16, 65536, 3},
 }};
-/// A generous guess at the cost of a state under a good tree.
-constexpr std::size_t kBytesForAState = 16;
+
+constexpr std::size_t kSearchBytesForAState = 64;
 
 /// States, folded by one tree.
 template <class Roots>
@@ -39,11 +39,13 @@ struct Folded {
       : words(shape.words()), left(std::move(left)), tree(plan_tree(shape, this->left, varying), words), roots(budget) {
     for (std::size_t table = 0; table < tables.size(); ++table) {
       tables[table] = make_part_table(budget, tree.plan().widths[table]);
-      logs[table] = &tables[table]->log();
+      rows[table] = &tables[table]->log();
     }
   }
 
-  std::uint64_t halves() const { return logs[TreePlan::kLeftHalves]->size() + logs[TreePlan::kRightHalves]->size(); }
+  std::uint64_t halves() const {
+    return tables[TreePlan::kLeftHalves]->log().size() + tables[TreePlan::kRightHalves]->log().size();
+  }
 
   /// Calls `use(first, size, roots)` for each batch.
   template <class Use>
@@ -63,7 +65,7 @@ struct Folded {
     for (std::size_t first = 0; first < count; first += tree.batch()) {
       const std::size_t size = std::min(tree.batch(), count - first);
       fetch(first, size, batch.data());
-      tree.unfold(batch.data(), size, logs, states + first * words, words);
+      tree.unfold(batch.data(), size, rows, states + first * words, words);
     }
   }
 
@@ -71,7 +73,7 @@ struct Folded {
   Bits left;
   Tree tree;
   Tree::Tables tables;
-  Tree::Logs logs{};
+  Tree::Logs rows{};
   Roots roots;
   bool saved = false;
 };
@@ -80,7 +82,8 @@ template <class Interface, class Roots>
 class TreeStore : public Interface {
  public:
   TreeStore(const Shape& shape, Budget& budget)
-      : folded_(std::make_unique<Folded<Roots>>(shape, first_half(shape), bits_of(shape), budget)),
+      : folded_(std::make_unique<Folded<Roots>>(shape, shape.left.empty() ? first_half(shape) : shape.left,
+                                                bits_of(shape), budget)),
         shape_(shape),
         budget_(budget),
         links_(budget) {}
@@ -110,12 +113,13 @@ class TreeStore : public Interface {
     if (!std::exchange(folded_->saved, true) || shard.written(Column::Tree) == 0)
       shard.append(Column::Tree, folded_->tree.plan().to_words());
     for (std::size_t table = 0; table < kPartColumns.size(); ++table)
-      folded_->logs[table]->save(shard, kPartColumns[table]);
+      folded_->tables[table]->log().save(shard, kPartColumns[table]);
     folded_->roots.log().save(shard, Column::Roots);
     links_.save(shard, Column::Links);
   }
 
   double expected_collisions() const override { return 0; }
+  Bits left_half() const override { return folded_->left; }
 
  protected:
   std::unique_ptr<Folded<Roots>> folded_;
@@ -123,12 +127,16 @@ class TreeStore : public Interface {
  private:
   void review(const Review& review) {
     if (folded_->halves() * review.content_with < size()) return;
-    if (!budget_.affords(size() * kBytesForAState + review.sample * Sample::kMostColumns)) return;
-    const Sample sample = draw_sample(review.sample);
-    Halving halving = find_halves(sample, size(), folded_->left);
-    if (halving.gain < review.least_gain) return;
-    auto better = std::make_unique<Folded<Roots>>(shape_, std::move(halving.left), sample.varying, budget_);
-    std::unique_ptr<PackedLog> roots = fold_again(*better);
+    std::unique_ptr<Folded<Roots>> better;
+    std::unique_ptr<PackedLog> roots;
+    budget_.attempt([&] {
+      budget_.admit(review.sample * (Sample::kMostColumns + kSearchBytesForAState));
+      const Sample sample = draw_sample(review.sample);
+      Halving halving = find_halves(sample, size(), folded_->left);
+      if (halving.gain < review.least_gain) return;
+      better = std::make_unique<Folded<Roots>>(shape_, std::move(halving.left), sample.varying, budget_);
+      roots = fold_again(*better);
+    });
     if (!roots) return;
     folded_ = std::move(better);
     folded_->roots.adopt(std::move(roots));

@@ -9,17 +9,29 @@
 
 namespace gyre::store {
 
-/// An array of rows of a few words that only grows, and never moves.
-class RowLog {
+/// Numbered rows of a few words.
+class Rows {
  public:
+  virtual ~Rows() = default;
+  /// The rows stay there at least until the next call.
+  virtual void locate(const std::uint32_t* ids, std::size_t count, const Word** rows) const = 0;
+};
+
+/// An array of rows that only grows, and never moves.
+class RowLog final : public Rows {
+ public:
+  static constexpr std::uint64_t kBlockRows = 1024;
   static constexpr std::size_t kWidest = 8;
 
   RowLog(Budget& budget, std::size_t width) : arena_(budget), width_(width) {}
 
-  std::size_t width() const { return width_; }
   std::uint64_t size() const { return size_; }
   const Word* row(std::uint64_t index) const { return blocks_[index / kBlockRows] + index % kBlockRows * width_; }
   void prefetch(std::uint64_t index) const { __builtin_prefetch(row(index)); }
+
+  void locate(const std::uint32_t* ids, std::size_t count, const Word** rows) const override {
+    for (std::size_t i = 0; i < count; ++i) __builtin_prefetch(rows[i] = row(ids[i]));
+  }
 
   /// After this, `count` pushes cannot fail. At most kBlockRows.
   void reserve(std::size_t count) {
@@ -41,8 +53,6 @@ class RowLog {
   }
 
  private:
-  static constexpr std::uint64_t kBlockRows = 1024;
-
   Arena arena_;
   std::size_t width_;
   std::vector<Word*> blocks_;

@@ -7,6 +7,7 @@
 
 #include "block_file.hpp"
 #include "gyre/support/errors.hpp"
+#include "shard_table.hpp"
 #include "tree.hpp"
 
 namespace gyre::store {
@@ -25,43 +26,46 @@ ShardExtent ShardWriter::commit() { return file_->commit(); }
 struct ShardReader::Parts {
   Parts(const std::filesystem::path& path, Shape shape) : file(path, O_RDONLY), shape(std::move(shape)) {}
 
-  void load_tree(const std::filesystem::path& path, Budget& budget) {
+  void load_tree(const std::filesystem::path& path, Budget& budget, std::size_t cache_bytes) {
     std::vector<Word> words(file.size(Column::Tree));
     file.read(Column::Tree, 0, words.size(), words.data());
     std::optional<TreePlan> plan = TreePlan::from_words(words, shape.words());
     if (!plan) throw InputError(path.string() + " holds states of another form");
     tree.emplace(std::move(*plan), shape.words());
+    double table_words = 1;
+    for (const Column column : kPartColumns) table_words += double(file.size(column));
     for (std::size_t table = 0; table < logs.size(); ++table) {
-      logs[table] = &tables.emplace_back(budget, tree->plan().widths[table]);
-      load_table(kPartColumns[table], tables.back());
-    }
-  }
-
-  void load_table(Column column, RowLog& table) {
-    std::array<Word, RowLog::kWidest> row;
-    for (std::uint64_t first = 0; first < file.size(column); first += table.width()) {
-      file.read(column, first, table.width(), row.data());
-      table.reserve(1);
-      table.push(row.data());
+      const Column column = kPartColumns[table];
+      const auto share = std::size_t(double(cache_bytes) * double(file.size(column)) / table_words);
+      logs[table] = &tables.emplace_back(file, column, tree->plan().widths[table], budget, share);
     }
   }
 
   BlockFile file;
   Shape shape;
   std::optional<Tree> tree;
-  std::deque<RowLog> tables;
-Tree::Logs logs{};
+  std::deque<ShardTable> tables;
+  Tree::Logs logs{};
 };
 
 ShardReader::ShardReader(const std::filesystem::path& path, const ShardExtent& extent, const Shape& shape,
-                         Budget& budget) {
+                         Budget& budget, std::size_t cache_bytes) {
   if (!exists(path)) throw InputError(path.string() + " is missing");
   parts_ = std::make_unique<Parts>(path, shape);
   parts_->file.load(extent);
-  if (parts_->file.size(Column::Roots) > 0) parts_->load_tree(path, budget);
+  if (parts_->file.size(Column::Roots) > 0) parts_->load_tree(path, budget, cache_bytes);
 }
 
 ShardReader::~ShardReader() = default;
+
+Bits ShardReader::left_half() const {
+  if (!parts_->tree) return {};
+  const TreePlan& plan = parts_->tree->plan();
+  const TreePlan::Node& half = plan.nodes[plan.nodes.back().left];
+  Bits bits(parts_->shape.words());
+  for (int at = half.first_piece; at < half.last_piece; ++at) bits[plan.pieces[at].word] |= plan.pieces[at].mask;
+  return bits;
+}
 
 std::uint64_t ShardReader::states() const {
   return parts_->file.size(Column::Roots) + parts_->file.size(Column::Records) / parts_->shape.record_words();
@@ -69,7 +73,7 @@ std::uint64_t ShardReader::states() const {
 
 void ShardReader::read(std::uint64_t first, std::size_t count, Word* records, std::size_t stride) {
   auto& [file, shape, tree, tables, logs] = *parts_;
- if (!tree) {
+  if (!tree) {
     const std::size_t width = shape.record_words();
     for (std::size_t i = 0; i < count; ++i)
       file.read(Column::Records, (first + i) * width, width, records + i * stride);

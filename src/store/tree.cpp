@@ -21,7 +21,7 @@ Tree::Tree(TreePlan plan, std::size_t words)
       words_(words),
       batch_(std::clamp(kBatchWords / words_, kSmallestBatch, kBatch)),
       values_(batch_ * RowLog::kWidest),
-changes_(words_),
+      changes_(words_),
       changes_before_(plan_.pieces.size() + 1) {
   folded_.codes.resize(plan_.nodes.size());
   unfolded_.codes.resize(plan_.nodes.size());
@@ -57,7 +57,8 @@ void Tree::gather(const TreePlan::Node& leaf, const Batch<const Word*>& batch) {
   for (int at = leaf.first_piece; at < leaf.last_piece; ++at) {
     const auto [word, slot, rotation, mask] = plan_.pieces[at];
 #pragma GCC unroll 4
-    for (std::size_t i = 0; i < count; ++i) values[i * width + slot] |= std::rotl(states[i * stride + word] & mask, rotation);
+    for (std::size_t i = 0; i < count; ++i)
+      values[i * width + slot] |= std::rotl(states[i * stride + word] & mask, rotation);
   }
 }
 
@@ -123,8 +124,7 @@ void Tree::decode(int id, const std::uint32_t* codes, const Logs& logs, const Ba
   if (node.table == TreePlan::kNoTable) {
     for (std::size_t i = 0; i < count; ++i) values[i] = &(values_[i] = codes[i]);
   } else {
-    const RowLog& log = *logs[node.table];
-    for (std::size_t i = 0; i < count; ++i) __builtin_prefetch(values[i] = log.row(codes[i]));
+    logs[node.table]->locate(codes, count, values.data());
   }
   if (node.left < 0) return scatter(node, values.data(), batch);
   for (std::size_t i = 0; i < count; ++i) values_[i] = *values[i];

@@ -14,7 +14,7 @@ namespace gyre::store {
 class Tree {
  public:
   using Tables = std::array<std::unique_ptr<PartTable>, TreePlan::kNoTable>;
-  using Logs = std::array<const RowLog*, TreePlan::kNoTable>;
+  using Logs = std::array<const Rows*, TreePlan::kNoTable>;
 
   Tree(TreePlan plan, std::size_t words);
 
@@ -54,7 +54,7 @@ class Tree {
   std::size_t words_;
   std::size_t batch_;
   std::vector<Word> values_;  ///< Of one node, for a batch.
- Memory folded_;
+  Memory folded_;
   Memory unfolded_;
   std::vector<Word> changes_;        ///< By word, the bits that differ from `folded_` somewhere in the batch.
   std::vector<int> changes_before_;  ///< By piece, how many earlier ones have any.

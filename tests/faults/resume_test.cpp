@@ -136,6 +136,23 @@ TEST(Resume, GoesOnWithMoreRanksAfterRunningOutOfMemory) {
   EXPECT_EQ(resumed.resumed_states, full.states);
 }
 
+// The store looks for a better tree at 65,536 states, and here has no room to try it.
+TEST(Resume, GoesOnAfterStatesThatDoNotCompressHaveFilledTheMemory) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "the sanitizer's own memory counts against the budget";
+#endif
+  const Workspace here;
+  const Words arguments =
+      Words{GYRE_SOURCE_DIR "/tests/faults/noise.pml", "--no-reduce", "--engine", "native", "--memory", "52M"} +
+      kResume;
+  const report::Result full = here.check(arguments);
+  ASSERT_EQ(full.stopped_by, "memory");
+  EXPECT_GT(full.states, 80'000);
+  const report::Result resumed = here.check(arguments, 6);
+  EXPECT_EQ(resumed.resumed_states, full.states);
+  EXPECT_EQ(resumed.states, (1 << 18) - 1);
+}
+
 TEST(Resume, SixtyFourRanksTakeOverFromTwo) {
   const Workspace here;
   const Words arguments{"-DN=11", GYRE_SOURCE_DIR "/models/philosophers.pml", "--safety", "--no-reduce"};

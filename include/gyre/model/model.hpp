@@ -221,6 +221,7 @@ struct Model {
   bool strict_ranges = false;    ///< Storing a value outside its type is a run-time error; otherwise it wraps.
   bool uses_priorities = false;  ///< Only the enabled processes of the highest priority may move.
   bool has_costs = false;        ///< The language gives Edge::cost and Edge::time a meaning.
+  bool lazy_sends = false;  ///< A rendezvous computes its message only if there is a receiver, which takes any message.
 
   std::vector<std::string> failures;  ///< The messages of failure().
   std::vector<std::string> warnings;  ///< Ready to print.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <new>
 
 namespace gyre::store {
@@ -26,11 +27,17 @@ class Budget {
   void admit(std::size_t bytes);
   /// The reserve has been touched: the search should stop.
   bool exhausted() const { return exhausted_; }
-  void exhaust() { exhausted_ = true; }
+  void exhaust();
+  std::size_t limit() const { return limit_; }
   /// Keeps this much more free from now on, or less if it is negative.
   void set_aside(std::ptrdiff_t bytes) { reserve_ += bytes; }
 
+  /// Runs something that the search can do without. Returns false as soon as that would touch the reserve, and the
+  /// budget then does not count as exhausted.
+  bool attempt(const std::function<void()>& action);
+
  private:
+  bool attempting_ = false;
   std::size_t limit_;
   std::size_t reserve_;
   std::size_t allowance_ = 0;

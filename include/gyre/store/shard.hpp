@@ -16,8 +16,8 @@ enum class Column : std::uint8_t {
   LeftHalves,
   RightHalves,
   Leaves,
-Pairs,
-Roots,
+  Pairs,
+  Roots,
   Links,    ///< One for each state, if the store keeps them.
   Records,  ///< A fingerprint store's whole records.
   Marks,    ///< One word for each state, which the search gives a meaning.
@@ -53,10 +53,14 @@ class ShardWriter {
 /// Throws InputError, with the path and the cause, if the file is missing, short or damaged.
 class ShardReader {
  public:
-  ShardReader(const std::filesystem::path& path, const ShardExtent& extent, const Shape& shape, Budget& budget);
+  /// It keeps about `cache_bytes` of the shard's tables in memory.
+  ShardReader(const std::filesystem::path& path, const ShardExtent& extent, const Shape& shape, Budget& budget,
+              std::size_t cache_bytes = 0);
   ~ShardReader();
 
   std::uint64_t states() const;
+  /// For Shape::left.
+  Bits left_half() const;
   /// Writes consecutive records, `stride` words apart.
   void read(std::uint64_t first, std::size_t count, Word* records, std::size_t stride);
   void read_marks(std::uint64_t first, std::size_t count, Word* marks);

@@ -20,6 +20,8 @@ struct Shape {
   /// In each word, the lowest bit of every value. Compression keeps the bits of a value together.
   std::vector<Word> field_starts = std::vector<Word>(word_bits.size());
 
+  Bits left{};  ///< The half that compression starts with, if an earlier store has found one.
+
   std::size_t words() const { return word_bits.size(); }
   std::size_t record_words() const { return words() + (linked ? 1 : 0); }
 };
@@ -41,6 +43,8 @@ class Store {
   virtual void save(ShardWriter& shard) = 0;
   /// How many pairs of different states are expected to have been taken for the same.
   virtual double expected_collisions() const = 0;
+  /// For Shape::left.
+  virtual Bits left_half() const { return {}; }
 };
 
 /// An exact store that can also tell the number of a state, for a few more bytes each.
