@@ -3,8 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "partition_key.hpp"
-
 namespace gyre::search {
 namespace {
 
@@ -21,8 +19,9 @@ constexpr std::uint64_t kStatesForALevel = 100;
 /// store up, but takes part to the end.
 class Migration final : public Work {
  public:
-  explicit Migration(Space& space) : space_(space), states_(Space::kLargestBatchWords + space.words) {
-    space.budget.attempt([&] { target = space.make_store(space.store->left_half()); });
+  Migration(Space& space, const store::Halves& halves)
+      : space_(space), states_(Space::kLargestBatchWords + space.words) {
+    space.budget.attempt([&] { target = space.make_store(halves); });
   }
 
   /// Returns the new levels.
@@ -67,8 +66,9 @@ bool Balancer::after_level(const Totals& totals, std::vector<std::uint64_t>& lev
   next_choice_ = 2 * totals.states;
   excess_ = 0;
   const auto read = [&](std::uint64_t id, Word* state) { space_.store->read(id, 1, state, nullptr); };
-  store::Bits key = choose_key(space_, {{newest, levels.back(), read}}, {{0, levels.back(), read}});
-  return key != space_.key && move_states(std::move(key), levels);
+  const Partition partition = choose_partition(space_, {{newest, levels.back(), read}}, {{0, levels.back(), read}});
+
+  return partition.key != space_.key && move_states(partition, totals.states / space_.cluster.size(), levels);
 }
 
 bool Balancer::wants_new_key(const Totals& totals, std::uint64_t own_part, std::size_t levels) {
@@ -88,12 +88,13 @@ bool Balancer::wants_new_key(const Totals& totals, std::uint64_t own_part, std::
   return space_.combine(excess_ > bearable ? 1 : 0, cluster::Combine::Max) != 0;
 }
 
-bool Balancer::move_states(store::Bits key, std::vector<std::uint64_t>& levels) {
+bool Balancer::move_states(Partition partition, std::uint64_t share, std::vector<std::uint64_t>& levels) {
+  store::Bits& key = partition.key;
   std::swap(space_.key, key);
   space_.open(0, false);
   // The old key holds until the old store is given up, so that a stop in between leaves a search that can be saved.
   std::swap(space_.key, key);
-  Migration migration(space_);
+  Migration migration(space_, {partition.left.empty() ? space_.store->left_half() : partition.left, share});
   std::vector<std::uint64_t> moved = migration.run(levels);
   const bool fits = space_.combine(migration.target ? 1 : 0, cluster::Combine::Min) != 0;
   if (fits) {

@@ -2,12 +2,13 @@
 
 #include <vector>
 
-#include "space.hpp"
+#include "partition_key.hpp"
 
 namespace gyre::search {
 
 /// Gives a breadth-first search a key (partition_key.hpp) once a level is wide enough to choose one from, and another
-/// if that turns out to load the ranks unevenly. Each change moves all the states to their new owners.
+/// if that turns out to load the ranks unevenly. Each change moves all the states to
+/// their new owners.
 class Balancer {
  public:
   explicit Balancer(Space& space) : space_(space) {}
@@ -18,7 +19,7 @@ class Balancer {
 
  private:
   bool wants_new_key(const Totals& totals, std::uint64_t own_part, std::size_t levels);
-  bool move_states(store::Bits key, std::vector<std::uint64_t>& levels);
+  bool move_states(Partition partition, std::uint64_t share, std::vector<std::uint64_t>& levels);
 
   Space& space_;
   std::uint64_t next_choice_ = 0;  ///< Before there are this many states, only a grave imbalance calls for a key.

@@ -174,18 +174,19 @@ Bits left_half(const Space& space, const std::vector<Word>& states, std::uint64_
 }
 
 /// A key inside one half is best: a rank then has all the states with a given half, or none, and full tiles.
-Bits find_key(Space& space, const std::vector<Word>& level, const std::vector<Word>& all,
-              std::uint64_t population) try {
+Partition find_partition(Space& space, const std::vector<Word>& level, const std::vector<Word>& all,
+                         std::uint64_t population) try {
   const std::size_t of_level = level.size() / space.words;
   const Sample sample = make_sample(space.shape, of_level + all.size() / space.words, [&](std::size_t i) {
     return i < of_level ? &level[i * space.words] : &all[(i - of_level) * space.words];
   });
   KeySearch search(sample, of_level, changes_of(space, sample, level), values_wanted(space.cluster.size()));
-  Bits half = left_half(space, all, population);
-  const Key in_left = search.run(half);
-  std::ranges::transform(half, half.begin(), std::bit_not());
-  const Key in_half = std::ranges::min(in_left, search.run(half), {}, &Key::changing);
-  return in_half.bits.empty() ? search.run(Bits(space.words, ~Word{0})).bits : in_half.bits;
+  const Bits left = left_half(space, all, population);
+  Bits right(left.size());
+  std::ranges::transform(left, right.begin(), std::bit_not());
+  const Key in_half = std::ranges::min(search.run(left), search.run(right), {}, &Key::changing);
+  if (in_half.bits.empty()) return {search.run(Bits(space.words, ~Word{0})).bits};
+  return {in_half.bits, left};
 } catch (const engine::StepAbandoned&) {
   return {};
 }
@@ -196,7 +197,7 @@ std::uint64_t narrowest_telling_level(int ranks) {
   return std::max(2 * sample_size(ranks), std::size_t(4 * values_wanted(ranks)));
 }
 
-Bits choose_key(Space& space, const std::vector<Stock>& level, const std::vector<Stock>& all) {
+Partition choose_partition(Space& space, const std::vector<Stock>& level, const std::vector<Stock>& all) {
   const std::size_t size = sample_size(space.cluster.size());
   const std::uint64_t in_level = count_states(space, level);
   const std::size_t bytes = 4 * size * (space.words * sizeof(Word) + Sample::kMostColumns);
@@ -205,12 +206,11 @@ Bits choose_key(Space& space, const std::vector<Stock>& level, const std::vector
   const std::vector<Word> of_level = draw(space, level, in_level / size);
   const std::uint64_t in_all = count_states(space, all);
   const std::vector<Word> of_all = draw(space, all, in_all / size);
-  Bits key(space.words);
+  Partition found;
   together(space.cluster, [&] {
-    if (space.cluster.rank() == 0) std::ranges::copy(find_key(space, of_level, of_all, in_all), key.begin());
+    if (space.cluster.rank() == 0) found = find_partition(space, of_level, of_all, in_all);
   });
-  space.cluster.combine(key, cluster::Combine::Sum);
-  return key == Bits(space.words) ? Bits() : key;
+  return {space.from_leader(found.key), space.from_leader(found.left)};
 }
 
 }  // namespace gyre::search

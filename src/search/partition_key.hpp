@@ -16,11 +16,16 @@ struct Stock {
   std::function<void(std::uint64_t id, Word* state)> read;
 };
 
+struct Partition {
+  store::Bits key;   ///< Empty, which stands for the whole state, if no smaller one will do.
+  store::Bits left;  ///< Empty, unless the key lies in this half of the state or in the other.
+};
+
 /// A narrower level does not show which keys would spread evenly.
 std::uint64_t narrowest_telling_level(int ranks);
 
 /// Collective: each rank gives its part of one level, and of all the states. The key changes in few steps, but has
-/// enough values to spread both evenly. It is empty, which stands for the whole state, if there is no such key.
-store::Bits choose_key(Space& space, const std::vector<Stock>& level, const std::vector<Stock>& all);
+/// enough values to spread both evenly.
+Partition choose_partition(Space& space, const std::vector<Stock>& level, const std::vector<Stock>& all);
 
 }  // namespace gyre::search

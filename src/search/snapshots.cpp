@@ -72,8 +72,7 @@ class Restoration final : public Work {
   Frontier run() {
     const std::uint64_t count =
         space_.combine(sources_.empty() ? 0 : sources_.front().boundaries.size(), cluster::Combine::Max);
-    if (space_.settings.store == StoreChoice::Exact) start_with_old_tree();
-    if (space_.can_have_key()) space_.key = key_from_widest(count);
+    if (space_.settings.store == StoreChoice::Exact) prepare_store(count);
     space_.open(width_ - space_.words, false);
     frontier_.levels = {0};
     for (run_ = 1; run_ < count; ++run_) {
@@ -147,14 +146,17 @@ class Restoration final : public Work {
     std::uint64_t next = 0;
   };
 
-  void start_with_old_tree() {
-    store::Bits left = space_.cluster.rank() == 0 ? sources_.front().states.left_half() : store::Bits();
-    left.resize(space_.words);
-    space_.cluster.combine(left, cluster::Combine::Sum);
-    if (left != store::Bits(space_.words)) space_.start_store(left);
+  void prepare_store(std::size_t boundaries) {
+    Partition partition = space_.can_have_key() ? partition_from_widest(boundaries) : Partition();
+    if (partition.left.empty())
+      partition.left = space_.from_leader(sources_.empty() ? store::Bits() : sources_.front().states.left_half());
+    std::uint64_t states = 0;
+    for (const Source& source : sources_) states += source.states.states();
+    space_.key = partition.key;
+    space_.start_store({partition.left, space_.combine(states, cluster::Combine::Sum) / space_.cluster.size()});
   }
 
-  store::Bits key_from_widest(std::size_t boundaries) {
+  Partition partition_from_widest(std::size_t boundaries) {
     std::vector<std::uint64_t> widths(boundaries - 1);
     for (const Source& source : sources_) {
       for (std::size_t run = 0; run < widths.size(); ++run)
@@ -171,7 +173,7 @@ class Restoration final : public Work {
       level.push_back({source.boundaries[widest], source.boundaries[widest + 1], read});
       all.push_back({0, source.boundaries.back(), read});
     }
-    return choose_key(space_, level, all);
+    return choose_partition(space_, level, all);
   }
 
   Space& space_;

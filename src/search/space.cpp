@@ -64,19 +64,19 @@ Space::Space(cluster::Cluster& cluster, const lower::Program& program, bool numb
   start_store({});
 }
 
-std::unique_ptr<store::Store> Space::make_store(store::Bits left) {
+std::unique_ptr<store::Store> Space::make_store(store::Halves halves) {
   if (settings.store == StoreChoice::Fingerprint)
     return store::make_fingerprint_store(shape, budget, settings.scratch_folder);
   store::Shape halved = shape;
-  halved.left = std::move(left);
+  halved.halves = std::move(halves);
   return numbers_states_ ? store::make_numbered_store(halved, budget) : store::make_exact_store(halved, budget);
 }
 
-void Space::start_store(const store::Bits& left) {
+void Space::start_store(const store::Halves& halves) {
   bool fits = true;
   together(cluster, [&] {
     try {
-      adopt(make_store(left));
+      adopt(make_store(halves));
     } catch (const std::bad_alloc&) {
       fits = false;
     }
@@ -100,6 +100,13 @@ void Space::open(std::size_t extra_words, bool drops_repeats) {
 std::uint64_t Space::combine(std::uint64_t value, cluster::Combine how) {
   cluster.combine({&value, 1}, how);
   return value;
+}
+
+store::Bits Space::from_leader(const store::Bits& bits) {
+  store::Bits shared = cluster.rank() == 0 ? bits : store::Bits();
+  shared.resize(words);
+  cluster.combine(shared, cluster::Combine::Sum);
+  return shared == store::Bits(words) ? store::Bits() : shared;
 }
 
 engine::Expansion Space::expand(const Word* states, std::size_t count) {

@@ -52,10 +52,10 @@ class Space {
 
   static constexpr std::size_t kLargestBatchWords = 8 << 10;
 
-  /// An empty store of the kind that this search uses. `left` is as in store::Shape.
-  std::unique_ptr<store::Store> make_store(store::Bits left);
+  /// An empty store of the kind that this search uses.
+  std::unique_ptr<store::Store> make_store(store::Halves halves);
   /// Collective. Replaces the store by an empty one. Throws Stopped.
-  void start_store(const store::Bits& left);
+  void start_store(const store::Halves& halves);
   void adopt(std::unique_ptr<store::Store> made);
   /// Depth first, a state's link names its parent's owner. Moving fingerprints could make new ones collide.
   bool can_have_key() const { return cluster.size() > 1 && !shape.linked && settings.store == StoreChoice::Exact; }
@@ -71,6 +71,8 @@ class Space {
   std::uint32_t raised() const { return flags_; }
 
   std::uint64_t combine(std::uint64_t value, cluster::Combine how);
+  /// Collective. Rank 0's bits, or nothing if it has none.
+  store::Bits from_leader(const store::Bits& bits);
   /// Adds this search's figures to a rank's.
   void account(report::Rank& rank) const;
   /// How many states to expand at once.

@@ -82,11 +82,13 @@ template <class Interface, class Roots>
 class TreeStore : public Interface {
  public:
   TreeStore(const Shape& shape, Budget& budget)
-      : folded_(std::make_unique<Folded<Roots>>(shape, shape.left.empty() ? first_half(shape) : shape.left,
-                                                bits_of(shape), budget)),
+      : folded_(std::make_unique<Folded<Roots>>(
+            shape, shape.halves.left.empty() || needs_no_tables(shape) ? first_half(shape) : shape.halves.left,
+            bits_of(shape), budget)),
         shape_(shape),
         budget_(budget),
-        links_(budget) {}
+        links_(budget),
+        reviews_(std::ranges::upper_bound(kReviews, shape.halves.states, {}, &Review::states) - kReviews.begin()) {}
 
   void insert(const Word* records, std::size_t count, std::size_t stride) override {
     if (reviews_ < kReviews.size() && size() >= kReviews[reviews_].states) review(kReviews[reviews_++]);
@@ -174,7 +176,7 @@ class TreeStore : public Interface {
   const Shape shape_;
   Budget& budget_;
   PackedLog links_;
-  std::size_t reviews_ = 0;
+  std::size_t reviews_;
 };
 
 class NumberingStore final : public TreeStore<NumberedStore, NumberedRoots> {

@@ -13,7 +13,7 @@ constexpr std::uint64_t kWastefulBytes = 9;
 constexpr std::uint64_t kThriftyBytes = 5;
 constexpr std::uint64_t kNegligibleBytes = 1 << 20;
 /// Changing the set of a larger store would hold up the other ranks for longer than the gain is worth.
-constexpr std::uint64_t kLastEstimate = std::uint64_t{1} << 26;
+constexpr std::uint64_t kLastEstimate = std::uint64_t{1} << 24;
 constexpr std::uint64_t kRootsForASampledTile = 1 << 12;
 
 bool are_wasteful(std::uint64_t tiles, std::uint64_t roots) {

@@ -59,7 +59,7 @@ class ShardReader {
   ~ShardReader();
 
   std::uint64_t states() const;
-  /// For Shape::left.
+  /// As Store::left_half().
   Bits left_half() const;
   /// Writes consecutive records, `stride` words apart.
   void read(std::uint64_t first, std::size_t count, Word* records, std::size_t stride);

@@ -13,6 +13,12 @@ using Word = std::uint64_t;
 /// Some bits of a state: a mask for each word.
 using Bits = std::vector<Word>;
 
+/// A split of a state's bits in two, which was found to suit a store of so many states.
+struct Halves {
+  Bits left;
+  std::uint64_t states = 0;
+};
+
 /// A record is a state, and then a link if the store keeps one: a word that is no part of the state's identity.
 struct Shape {
   std::vector<int> word_bits;  ///< How many low bits of each word a state uses.
@@ -20,7 +26,7 @@ struct Shape {
   /// In each word, the lowest bit of every value. Compression keeps the bits of a value together.
   std::vector<Word> field_starts = std::vector<Word>(word_bits.size());
 
-  Bits left{};  ///< The half that compression starts with, if an earlier store has found one.
+  Halves halves{};  ///< What compression starts with, if something is known already.
 
   std::size_t words() const { return word_bits.size(); }
   std::size_t record_words() const { return words() + (linked ? 1 : 0); }
@@ -43,7 +49,7 @@ class Store {
   virtual void save(ShardWriter& shard) = 0;
   /// How many pairs of different states are expected to have been taken for the same.
   virtual double expected_collisions() const = 0;
-  /// For Shape::left.
+  /// How it now splits states, if it does.
   virtual Bits left_half() const { return {}; }
 };
 
