@@ -5,6 +5,7 @@
 namespace gyre::faults {
 namespace {
 
+const std::string kPhilosophers = GYRE_SOURCE_DIR "/models/philosophers.pml";
 const std::string kPhases = GYRE_SOURCE_DIR "/tests/faults/phases.pml";
 constexpr std::uint64_t kPhasesStates = 26 * 26 * 26 * 26 + 35 * 35 * 35 * 35;
 
@@ -16,9 +17,8 @@ double fullest_rank(const report::Result& result) {
 TEST(Partition, KeepsMoreSuccessorsAtHomeThanAHashOfTheWholeState) {
   const Workspace here;
   const auto sent_by = [&](const char* store) {
-    const report::Result result = here.check({GYRE_SOURCE_DIR "/models/philosophers.pml", "-DN=12", "--safety",
-                                              "--no-reduce", "--engine", "native", "--store", store},
-                                             2);
+    const report::Result result =
+        here.check({kPhilosophers, "-DN=12", "--safety", "--no-reduce", "--engine", "native", "--store", store}, 2);
     EXPECT_EQ(result.states, 3'030'885) << store;
     EXPECT_LT(fullest_rank(result), 1.1) << store;
     return double(result.ranks[0].states_sent + result.ranks[1].states_sent);

@@ -11,6 +11,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
+const std::string kNoise = GYRE_SOURCE_DIR "/tests/faults/noise.pml";
 const Words kResume{"--checkpoint", "saved", "--resume"};
 
 TEST(Resume, AStopOnTwoRanksFinishesOnThreeAndOnOne) {
@@ -142,9 +143,7 @@ TEST(Resume, GoesOnAfterStatesThatDoNotCompressHaveFilledTheMemory) {
   GTEST_SKIP() << "the sanitizer's own memory counts against the budget";
 #endif
   const Workspace here;
-  const Words arguments =
-      Words{GYRE_SOURCE_DIR "/tests/faults/noise.pml", "--no-reduce", "--engine", "native", "--memory", "52M"} +
-      kResume;
+  const Words arguments = Words{kNoise, "--no-reduce", "--engine", "native", "--memory", "52M"} + kResume;
   const report::Result full = here.check(arguments);
   ASSERT_EQ(full.stopped_by, "memory");
   EXPECT_GT(full.states, 80'000);
