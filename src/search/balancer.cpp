@@ -1,6 +1,7 @@
 #include "balancer.hpp"
 
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 namespace gyre::search {
@@ -52,7 +53,6 @@ class Migration final : public Work {
 
  private:
   Space& space_;
-
   std::vector<Word> states_;
   std::uint64_t next_ = 0;
   std::uint64_t last_ = 0;
@@ -67,7 +67,6 @@ bool Balancer::after_level(const Totals& totals, std::vector<std::uint64_t>& lev
   excess_ = 0;
   const auto read = [&](std::uint64_t id, Word* state) { space_.store->read(id, 1, state, nullptr); };
   const Partition partition = choose_partition(space_, {{newest, levels.back(), read}}, {{0, levels.back(), read}});
-
   return partition.key != space_.key && move_states(partition, totals.states / space_.cluster.size(), levels);
 }
 
@@ -98,6 +97,9 @@ bool Balancer::move_states(Partition partition, std::uint64_t share, std::vector
   std::vector<std::uint64_t> moved = migration.run(levels);
   const bool fits = space_.combine(migration.target ? 1 : 0, cluster::Combine::Min) != 0;
   if (fits) {
+    const std::uint64_t before = space_.combine(levels.back(), cluster::Combine::Sum);
+    if (space_.combine(moved.back(), cluster::Combine::Sum) != before)
+      together(space_.cluster, [] { throw std::logic_error("states were lost on the way to their new owners"); });
     levels = std::move(moved);
     space_.key = std::move(key);
     space_.adopt(std::move(migration.target));

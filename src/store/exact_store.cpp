@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <random>
-#include <stdexcept>
 #include <utility>
 
 #include "gyre/store/halving.hpp"
@@ -132,7 +131,8 @@ class TreeStore : public Interface {
     std::unique_ptr<Folded<Roots>> better;
     std::unique_ptr<PackedLog> roots;
     budget_.attempt([&] {
-      budget_.admit(review.sample * (Sample::kMostColumns + kSearchBytesForAState));
+      budget_.admit(review.sample * (Sample::kMostColumns + kSearchBytesForAState) +
+                    Sample::kMostColumns * shape_.words() * sizeof(Word));
       const Sample sample = draw_sample(review.sample);
       Halving halving = find_halves(sample, size(), folded_->left);
       if (halving.gain < review.least_gain) return;

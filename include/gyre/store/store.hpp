@@ -25,7 +25,6 @@ struct Shape {
   bool linked = false;
   /// In each word, the lowest bit of every value. Compression keeps the bits of a value together.
   std::vector<Word> field_starts = std::vector<Word>(word_bits.size());
-
   Halves halves{};  ///< What compression starts with, if something is known already.
 
   std::size_t words() const { return word_bits.size(); }
