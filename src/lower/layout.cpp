@@ -15,6 +15,7 @@ std::int32_t Storage::read(const Word* state, int index) const {
 }
 
 void Storage::write(Word* state, std::int32_t value, int index) const {
+  if (bits == 0) return;
   const auto [at_word, at_shift] = position(index);
   const Word mask = (Word{1} << bits) - 1;
   state[at_word] = (state[at_word] & ~(mask << at_shift)) | (Word(value) & mask) << at_shift;

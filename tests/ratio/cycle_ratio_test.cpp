@@ -101,7 +101,10 @@ TEST(CycleRatio, KeepsToItsLimits) {
       workspace.check({model, "--cycle-ratio", "min", "-DN=5", "-DLIFE=10", "--memory", "64M"});
   EXPECT_EQ(result.stopped_by, "memory");
   EXPECT_EQ(result.properties.at(0).verdict, report::Verdict::Unknown);
+
+#ifndef __SANITIZE_ADDRESS__
   EXPECT_LE(result.ranks.at(0).peak_memory_bytes, 64U << 20);
+#endif
 
   const std::string fine =
       "process P { state a; init a; trans a -> a { cost 1 65537; }, -> a { cost 1 65539; }; } system async;";
