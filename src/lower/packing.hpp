@@ -6,7 +6,8 @@
 
 namespace gyre::lower {
 
-/// Gives each storage its position, in few words, and with neighbours together where that costs none. Returns the number of bits used in each word.
+/// Gives each storage its position, in few words, and with neighbours together where that costs none. Returns the
+/// number of bits used in each word.
 std::vector<int> pack(const std::vector<Storage*>& storages);
 
 }  // namespace gyre::lower

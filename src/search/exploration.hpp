@@ -48,13 +48,13 @@ class Exploration final : public Work {
 
  private:
   /// Returns the states that have come since the last call.
-Range note_new_states();
-void route_with_links(const engine::Expansion& expansion);
+  Range note_new_states();
+  void route_with_links(const engine::Expansion& expansion);
 
   Space& space_;
   Findings& findings_;
   Balancer balancer_;
-const bool depth_first_;
+  const bool depth_first_;
   const std::size_t bytes_per_state_;
   bool started_ = false;
   Frontier frontier_;

@@ -46,9 +46,9 @@ void serialize(Archive& archive, Manifest& manifest, unsigned /*version*/) {
   Manifest::Search& search = manifest.search;
   transfer(archive, manifest.serial, manifest.identity, manifest.finished_searches, manifest.finished_report,
            manifest.trails);
-  transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout,  search.generation,
-           search.shards, search.depth, search.next_pause, search.cycle_pass, search.findings,
-           search.reached_statements, search.seen_premises);
+  transfer(archive, search.plan.seats, search.plan.kept_hidden, search.layout, search.generation, search.shards,
+           search.depth, search.next_pause, search.cycle_pass, search.findings, search.reached_statements,
+           search.seen_premises);
 }
 
 }  // namespace boost::serialization

@@ -30,7 +30,7 @@ struct Manifest {
   struct Search {
     lower::Plan plan;
     std::string layout;  ///< A digest.
-    
+
     std::uint64_t generation = 0;
     std::vector<Shard> shards;
     std::uint64_t depth = 0;

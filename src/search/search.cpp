@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-
-
 namespace gyre::search {
 namespace {
 
@@ -34,8 +32,7 @@ Search::Search(cluster::Cluster& cluster, const Subject& subject, lower::Plan pl
       goal_(goal),
       liveness_(goal.is_liveness()),
       program_(subject.lower(plan_, false)),
-      space_(cluster, program_,  liveness_, settings, supervisor,
-             earlier_states),
+      space_(cluster, program_, liveness_, settings, supervisor, earlier_states),
       findings_(space_, faults_of_interest(program_, interest)),
       exploration_(space_, findings_, liveness_ ? CycleSearch::kBytesPerState : 0),
       next_pause_(settings.keep_going             ? kStatesDespiteError
@@ -67,7 +64,7 @@ Manifest::Search Search::save(const CheckpointFolder& folder) {
   share_marks();
   Manifest::Search saved{.plan = plan_,
                          .layout = layout_digest(program_.layout),
-                         
+
                          .depth = space_.combine(space_.depth, cluster::Combine::Max),
                          .next_pause = next_pause_,
                          .reached_statements = {reached_statements.begin(), reached_statements.end()},

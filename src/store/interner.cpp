@@ -100,7 +100,8 @@ inline std::uint32_t BasicInterner<Log, kWidth>::Bucket::matching(std::uint8_t t
 }
 
 template <class Log, std::size_t kWidth>
-BasicInterner<Log, kWidth>::BasicInterner(Budget& budget) : budget_(budget), log_(make_log<Log>(budget, kWidth)), bucket_mask_(kFirstBuckets - 1) {
+BasicInterner<Log, kWidth>::BasicInterner(Budget& budget)
+    : budget_(budget), log_(make_log<Log>(budget, kWidth)), bucket_mask_(kFirstBuckets - 1) {
   memory_.emplace_back(budget, kFirstBuckets * sizeof(Bucket));
   pages_.push_back({memory_.back().template as<Bucket>(), 0, slots_at(kGrowthLoad)});
 }
@@ -143,15 +144,19 @@ void BasicInterner<Log, kWidth>::intern(const Word* keys, std::size_t count, std
     const std::uint32_t slots = homes[i]->matching(std::uint8_t(hashes[i]));
     return ids[i] = homes[i]->ids[std::countr_zero(slots | 1U << (kSlots - 1))] & -std::uint32_t(slots != 0);
   };
-  const auto is_not = [&](std::uint32_t id, std::size_t i) { return differ(key_in<kWidth>(log_, id), keys + i * kWidth); };
+  const auto is_not = [&](std::uint32_t id, std::size_t i) {
+    return differ(key_in<kWidth>(log_, id), keys + i * kWidth);
+  };
   const auto settle = [&](std::size_t i) { ids[i] = find_or_add(keys + i * kWidth, hashes[i], homes[i]); };
   if (log_.size() == 0) {
     for (std::size_t i = 0; i < count; ++i) settle(i);
   } else if (log_.size() * kWidth < kCachedWords) {
-    sift(count, [&](std::size_t i) { return is_not(guess(i), i); }, settle);
+    sift(
+        count, [&](std::size_t i) { return is_not(guess(i), i); }, settle);
   } else {
     for (std::size_t i = 0; i < count; ++i) log_.prefetch(guess(i));
-    sift(count, [&](std::size_t i) { return is_not(ids[i], i); }, settle);
+    sift(
+        count, [&](std::size_t i) { return is_not(ids[i], i); }, settle);
   }
 }
 

@@ -66,7 +66,8 @@ std::vector<Group> group_by_kinship(const Sample& sample) {
     std::size_t gone = 0;
     for (std::size_t a = 0; a < open.size(); ++a) {
       for (std::size_t b = 0; b < a && !open[a].empty(); ++b) {
-        if (!open[b].empty() && (gone == 0 || average[a][b] > average[gone][kept])) std::tie(gone, kept) = std::pair(a, b);
+        if (!open[b].empty() && (gone == 0 || average[a][b] > average[gone][kept]))
+          std::tie(gone, kept) = std::pair(a, b);
       }
     }
     Group& first = open[kept];

@@ -20,7 +20,6 @@ void PackedLog::read(std::uint64_t first, std::size_t count, Word* words) const 
   }
 }
 
-
 void PackedLog::seal() {
   const Narrow narrow = Narrow::fitting(open_);
   char* const bytes = arena_.take(narrow.bytes_for(kSegmentSize) + sizeof(Word));

@@ -21,7 +21,6 @@ class PackedLog {
   }
 
   void read(std::uint64_t first, std::size_t count, Word* words) const;
-  
 
   void prefetch(std::uint64_t index) const {
     const Segment& segment = segments_[index >> kSegmentBits];
@@ -30,7 +29,7 @@ class PackedLog {
 
   /// After this, `count` pushes cannot fail. At most kSegmentSize.
   void reserve(std::size_t count) {
-    if ((size_ & kIndexMask) + count >= kSegmentSize ) arena_.reserve(kSegmentBytes);
+    if ((size_ & kIndexMask) + count >= kSegmentSize) arena_.reserve(kSegmentBytes);
   }
 
   void push(Word word) {

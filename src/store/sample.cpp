@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-
 namespace gyre::store {
 namespace {
 
@@ -20,7 +19,8 @@ std::vector<Field> fields_of(const Shape& shape) {
   std::vector<Field> fields;
   for (std::size_t word = 0; word < shape.words(); ++word) {
     for (int first = 0, last = 1; first < shape.word_bits[word]; first = last++) {
-      while (last < std::min(shape.word_bits[word], first + kWidestField) && (shape.field_starts[word] >> last & 1) == 0)
+      while (last < std::min(shape.word_bits[word], first + kWidestField) &&
+             (shape.field_starts[word] >> last & 1) == 0)
         ++last;
       fields.push_back({word, first, ((Word{1} << (last - first)) - 1) << first});
     }

@@ -9,8 +9,6 @@
 
 namespace gyre::store {
 
-
-
 /// All the bits that states use.
 Bits bits_of(const Shape& shape);
 

@@ -117,10 +117,10 @@ inline bool WordSet::add_entry(Target target) {
 std::size_t WordSet::insert(const Word* words, std::size_t count, std::uint16_t* new_positions) {
   for (; !crowded_.empty(); crowded_.pop_back()) grow(crowded_.back());
   std::array<Word, kBatch> high_halves;
-high_halves[0] = 0;
- for (std::size_t i = 0; i < count; ++i) high_halves[i] = (words[i] & ~kLowHalves) >> 16;
+  high_halves[0] = 0;
+  for (std::size_t i = 0; i < count; ++i) high_halves[i] = (words[i] & ~kLowHalves) >> 16;
   std::array<std::uint32_t, kBatch> rests;
-rests_.intern_familiar(high_halves.data(), count, rests.data());
+  rests_.intern_familiar(high_halves.data(), count, rests.data());
 
   std::array<Target, kBatch> targets;
   for (std::uint64_t before = ~rebuilds_; std::exchange(before, rebuilds_) != rebuilds_;) {

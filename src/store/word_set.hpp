@@ -14,8 +14,6 @@ namespace gyre::store {
 /// in the table does not imply. A page whose entries do not fit 32 bits has slots of 64.
 class WordSet {
  public:
-  
-
   explicit WordSet(Budget& budget);
 
   /// Adds the words, and lists the positions of those that were new. After OutOfMemory the set is of no more use.

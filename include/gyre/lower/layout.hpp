@@ -91,7 +91,7 @@ struct ChannelGroup {
 
 struct Layout {
   int words = 1;
-  std::vector<int> word_bits;  ///< How many low bits of each word are in use.
+  std::vector<int> word_bits;      ///< How many low bits of each word are in use.
   std::vector<Word> field_starts;  ///< In each word, the lowest bit of every value.
   std::vector<VariableLayout> globals;
   std::vector<int> slot;            ///< Each variable's index among the globals, or its owner's locals.
